@@ -10,10 +10,10 @@ import time
 from contextlib import suppress
 from itertools import pairwise
 
-from stageapp.analysis.bifurcation import bifurcate
+from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.cycles.attractor import find_cycle
 from stageapp.analysis.cycles.diagram import follow_cycles
-from stageapp.analysis.results import Diagram
+from stageapp.analysis.results.equilibria import Diagram
 from stageapp.files.catalogue import load_scenario
 from stageapp.model.scenario import Scenario
 from stageapp.task import Cancelled, Task

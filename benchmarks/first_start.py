@@ -13,7 +13,7 @@ from statistics import median
 
 import numpy as np
 
-from stageapp.charts.palette import LIGHT
+from stageapp.charts.spec.palette import LIGHT
 
 WIDTH, HEIGHT = 1366, 768
 STARTS = 5

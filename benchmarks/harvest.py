@@ -10,8 +10,8 @@ import sys
 import time
 from itertools import combinations
 
+from stageapp.analysis.harvest.best_yield import analyse_harvest
 from stageapp.analysis.harvest.efforts import efforts_of
-from stageapp.analysis.harvest.study import analyse_harvest
 from stageapp.files.catalogue import load_scenario, model_ids
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import core_count

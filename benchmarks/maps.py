@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from stageapp.analysis.equilibria import find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.maps.outcome_map import map_outcomes
 from stageapp.analysis.tipping.basins import find_basins
 from stageapp.files.catalogue import load_scenario, model_ids

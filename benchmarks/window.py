@@ -65,7 +65,7 @@ class Holds:
 
 def start(launched):
     """In a fresh process: seconds from its launch to the window, and to the first curves."""
-    from stageapp.gui.app import application, open_window
+    from stageapp.gui.shell.app import application, open_window
 
     application()
     window = open_window(None)
@@ -107,9 +107,9 @@ def seconds_for(work, *arguments):
 
 def solve_and_follow(id):
     """Median seconds for a re-solve with a new value, and for the diagram that Overview shows."""
-    from stageapp.analysis.averaging import is_seasonal
-    from stageapp.analysis.bifurcation import bifurcate
-    from stageapp.analysis.long_run import scan
+    from stageapp.analysis.attractors.long_run import scan
+    from stageapp.analysis.bifurcation.diagram import bifurcate
+    from stageapp.analysis.seasons.averaging import is_seasonal
     from stageapp.files.catalogue import load_scenario
     from stageapp.model.level import level_of, with_level
     from stageapp.solve.simulation import simulate
@@ -175,7 +175,7 @@ def main(seconds):
     print(f"Window after {shown:.2f} s, first curves after {curves:.2f} s (medians of 5)")
 
     from stageapp.files.catalogue import load_document, model_ids
-    from stageapp.gui.app import application, open_window
+    from stageapp.gui.shell.app import application, open_window
 
     print(f"\n{'ms (targets 2 and 500)':32}{'re-solve':>12}{'diagram':>12}")
     for id in model_ids():

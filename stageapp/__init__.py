@@ -11,10 +11,10 @@ from stageapp.version import __version__
 
 # Each name is imported on first use, so that the window need not wait for NumPy.
 _HOMES = {
-    "analysis.cycles.results": ("NoCycle",),
+    "analysis.results.cycles": ("NoCycle",),
     "analysis.fitting.sustainable": ("fitted_yield",),
-    "analysis.harvest.results": ("NoCatch", "NoOptimum"),
-    "analysis.results": ("NoEquilibria",),
+    "analysis.results.harvest": ("NoCatch", "NoOptimum"),
+    "analysis.results.equilibria": ("NoEquilibria",),
     "api.cycles": ("bifurcate_cycles", "cycle"),
     "api.field": ("fit", "project"),
     "api.maps": ("basins", "criteria_map", "critical_loss", "outcome_map", "ramp"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stageapp.charts import description as d
+from stageapp.charts.spec import description as d
 
 T = np.linspace(0, 10, 101)
 X, Y = np.linspace(0, 2, 41), np.linspace(1, 3, 31)

@@ -22,10 +22,10 @@ from PySide6.QtTest import QTest
 from windowing import click, drag, press, turn_wheel, type_into
 
 from stageapp.files.catalogue import load_document, model_ids
-from stageapp.gui.app import application, open_window, welcome
-from stageapp.gui.memory import trim
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.self_test import wait_until_idle
+from stageapp.gui.selftest.tour import wait_until_idle
+from stageapp.gui.shell.app import application, open_window, welcome
+from stageapp.gui.state.memory import trim
 
 TEXTS = [
     *("0", "1", "0,5", "0.02", "2", "7", "30", "-1", "1e-9", "1e6", "1e300", "nan"),

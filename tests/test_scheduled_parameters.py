@@ -3,8 +3,8 @@
 import pytest
 
 import stageapp
-from stageapp.analysis.harvest.swings import current_yield
-from stageapp.charts.report.subject import Subject
+from stageapp.analysis.harvest.current_yield import current_yield
+from stageapp.charts.output.report.subject import Subject
 from stageapp.files.model_file import parse_model
 from stageapp.model.document import Document
 from stageapp.model.scenario import Scenario

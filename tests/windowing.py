@@ -5,9 +5,9 @@ from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from stageapp.charts.description import Line
-from stageapp.gui.present import find_plot
-from stageapp.gui.self_test import wait_until_idle
+from stageapp.charts.spec.description import Line
+from stageapp.gui.selftest.tour import wait_until_idle
+from stageapp.gui.teaching.present import find_plot
 
 LEFT = Qt.MouseButton.LeftButton
 

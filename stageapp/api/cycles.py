@@ -6,7 +6,7 @@ from typing import Unpack
 
 from stageapp.analysis.cycles import diagram
 from stageapp.analysis.cycles.attractor import find_cycle
-from stageapp.analysis.cycles.results import Cycle, CycleDiagram
+from stageapp.analysis.results.cycles import Cycle, CycleDiagram
 from stageapp.api.arguments import Changes, Range, Source, scenario_of
 from stageapp.task import Task
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Unpack
 
-from stageapp.analysis.maps.grid import SIZE, Flags
+from stageapp.analysis.maps.grid import SIZE
 from stageapp.analysis.maps.outcome_map import OutcomeMap, map_criteria, map_outcomes
+from stageapp.analysis.numerics.arrays import Flags
 from stageapp.analysis.tipping import ramp as ramping
 from stageapp.analysis.tipping.basins import Basins, find_basins
 from stageapp.analysis.tipping.loss import CriticalLosses, critical_losses

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Unpack
 
-from stageapp.analysis import bifurcation
-from stageapp.analysis.criteria import Criteria, check_criteria
-from stageapp.analysis.equilibria import find_equilibria
-from stageapp.analysis.harvest.results import Harvest, NoOptimum, Prices
-from stageapp.analysis.harvest.study import analyse_harvest
-from stageapp.analysis.long_run import scan
-from stageapp.analysis.results import Diagram, Equilibria, LongRun
+from stageapp.analysis.attractors.long_run import scan
+from stageapp.analysis.bifurcation import diagram as bifurcation
+from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.harvest.best_yield import analyse_harvest
+from stageapp.analysis.results.equilibria import Diagram, Equilibria, LongRun
+from stageapp.analysis.results.harvest import Harvest, NoOptimum, Prices
+from stageapp.analysis.theory.criteria import Criteria, check_criteria
 from stageapp.api.arguments import Changes, Range, Source, scenario_of
 from stageapp.errors import StageAppError
 from stageapp.task import Task

@@ -13,7 +13,7 @@ from stageapp.errors import StageAppError
 from stageapp.files.atomic import check_target
 
 if TYPE_CHECKING:
-    from stageapp.charts.description import Chart
+    from stageapp.charts.spec.description import Chart
     from stageapp.model.scenario import Scenario
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -85,7 +85,7 @@ def save_this(options: argparse.Namespace, scenario: Scenario) -> None:
 def plot(options: argparse.Namespace, make: Callable[[], Chart | Sequence[Chart]]) -> None:
     """Write the chart, or several as the panels of one figure, if `--plot` asks for it."""
     if options.plot:
-        from stageapp.charts.export import save_charts
+        from stageapp.charts.output.export import save_charts
 
         save_charts(make(), options.plot)
 
@@ -116,7 +116,7 @@ def _check_targets(options: argparse.Namespace) -> None:
         )
         check_target(options.save)
     if getattr(options, "plot", None):
-        from stageapp.charts.export import format_of
+        from stageapp.charts.output.export import format_of
 
         format_of(options.plot)
         check_target(options.plot)

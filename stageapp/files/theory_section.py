@@ -21,7 +21,7 @@ from stageapp.model.theory import (
     Claim,
     Condition,
     Criterion,
-    Optimum,
+    OptimumFormula,
     Quantity,
     Reach,
     Theory,
@@ -108,12 +108,12 @@ class _Reader:
             as_published=table.flag("as_published"),
         )
 
-    def optimum(self, id: str, table: Section) -> Optimum:
+    def optimum(self, id: str, table: Section) -> OptimumFormula:
         table.allow("name", "source", "efforts", "yield", "state", "conditions")
         efforts = self._formulas(table.section("efforts"), self._model.parameters, "parameter")
         if not efforts:
             raise ModelError('An optimum needs efforts, as in { E = "r/2" }.', table.field)
-        return Optimum(
+        return OptimumFormula(
             id=id,
             name=table.text("name", id),
             source=table.text("source", ""),

@@ -92,7 +92,7 @@ class Bound:
 
 
 @dataclass(frozen=True)
-class Optimum:
+class OptimumFormula:
     """A closed form for the efforts that give the largest sustainable yield."""
 
     id: str
@@ -111,7 +111,7 @@ class Theory:
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     criteria: Mapping[str, Criterion] = field(default_factory=dict)
     bounds: Mapping[str, Bound] = field(default_factory=dict)
-    optima: Mapping[str, Optimum] = field(default_factory=dict)
+    optima: Mapping[str, OptimumFormula] = field(default_factory=dict)
 
 
 def _credit(source: str, as_published: bool) -> str:

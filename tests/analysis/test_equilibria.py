@@ -5,9 +5,9 @@ import pytest
 from modelling import scenario_of
 from scipy.special import lambertw
 
-from stageapp.analysis.averaging import forcing_period, is_seasonal
-from stageapp.analysis.equilibria import find_equilibria
-from stageapp.analysis.results import Kind, NoEquilibria
+from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.results.equilibria import Kind, NoEquilibria
+from stageapp.analysis.seasons.averaging import forcing_period, is_seasonal
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_model
 from stageapp.model.scenario import Scenario

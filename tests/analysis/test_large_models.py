@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from modelling import scenario_of
 
-from stageapp.analysis import linear as linear_module
-from stageapp.analysis.bifurcation import bifurcate
-from stageapp.analysis.equilibria import MAY_BE_INCOMPLETE, find_equilibria
-from stageapp.analysis.linear import Linear
+from stageapp.analysis.bifurcation.diagram import bifurcate
+from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE, find_equilibria
+from stageapp.analysis.stability import linearisation as linear_module
+from stageapp.analysis.stability.linearisation import Linear
 from stageapp.task import Cancelled, Task
 
 

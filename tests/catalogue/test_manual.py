@@ -1,6 +1,6 @@
 import re
 
-from stageapp.analysis.criteria import check_criteria, closed_form_optimum
+from stageapp.analysis.theory.criteria import check_criteria, closed_form_optimum
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.model_file import parse_model
 from stageapp.model.scenario import Scenario

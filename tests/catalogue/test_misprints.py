@@ -7,8 +7,8 @@ import pytest
 import sympy
 from scipy.integrate import quad
 
-from stageapp.analysis.criteria import Outcome, check_criteria, closed_form_optimum
-from stageapp.analysis.equilibria import find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.theory.criteria import Finding, check_criteria, closed_form_optimum
 from stageapp.files.catalogue import load_model
 from stageapp.model.scenario import Scenario
 from stageapp.solve.simulation import simulate
@@ -163,7 +163,7 @@ class TestAkter:
         assert (2.5 / 1 + 0.5) * (1 + (0.5 + 0.1) / 1) * 0.5 < 4
         stock = scenario("akter-harvest", alpha=4)
         assert len(stable(stock)) == 2
-        assert check_criteria(stock).criteria["persistence"].outcome is Outcome.NOT_MET
+        assert check_criteria(stock).criteria["persistence"].outcome is Finding.NOT_MET
 
     def test_with_the_printed_sign_prey_harm_the_predator(self):
         def predators(c2):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from stageapp.analysis.criteria import check_criteria
-from stageapp.analysis.equilibria import find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.theory.criteria import check_criteria
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.model.scenario import Scenario
 from stageapp.solve.simulation import simulate

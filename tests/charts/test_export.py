@@ -10,11 +10,11 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
-from stageapp.charts import description as d
-from stageapp.charts.export import save_charts
-from stageapp.charts.figure import make_figure, print_style, render
-from stageapp.charts.numbers import charts_csv
-from stageapp.charts.palette import LIGHT
+from stageapp.charts.output.export import save_charts
+from stageapp.charts.output.figure import make_figure, print_style, render
+from stageapp.charts.output.numbers import charts_csv
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.palette import LIGHT
 from stageapp.errors import StageAppError
 
 AXES = (d.Axis("t"), d.Axis("N"))

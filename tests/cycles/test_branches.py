@@ -8,10 +8,10 @@ from modelling import scenario_of
 
 from stageapp.analysis.cycles.attractor import find_cycle
 from stageapp.analysis.cycles.diagram import bifurcate_cycles
-from stageapp.analysis.cycles.results import Change, Fate
-from stageapp.charts.cycles import irregular_note, mean_yield_layers
-from stageapp.charts.report import cycle_section
-from stageapp.charts.report.subject import Subject
+from stageapp.analysis.results.cycles import Change, Fate
+from stageapp.charts.output.report import cycle_section
+from stageapp.charts.output.report.subject import Subject
+from stageapp.charts.plots.cycles import irregular_note, mean_yield_layers
 from stageapp.cli import main
 from stageapp.files.catalogue import load_scenario
 from stageapp.model.document import Document

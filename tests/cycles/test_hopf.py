@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from modelling import scenario_of
 
-from stageapp.analysis.bifurcation import bifurcate
+from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.cycles.attractor import find_cycle
-from stageapp.analysis.equilibria import find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.files.catalogue import load_scenario
 
 WRIGHT = (2 - 3 * np.pi) / (10 * (1 + np.pi**2 / 4))

@@ -5,7 +5,7 @@ import pytest
 from modelling import scenario_of
 
 from stageapp.analysis.cycles.attractor import find_attractor, find_cycle
-from stageapp.analysis.cycles.results import Fate, NoCycle
+from stageapp.analysis.results.cycles import Fate, NoCycle
 from stageapp.files.catalogue import load_scenario
 from stageapp.solve.simulation import simulate
 from stageapp.task import Cancelled, Task

@@ -15,9 +15,9 @@ from stageapp.analysis.fitting.polish import FINE, ROUGH, jacobian, polish
 from stageapp.analysis.fitting.problem import Problem
 from stageapp.analysis.fitting.projection import CAVEAT
 from stageapp.analysis.fitting.survey import map_survey
-from stageapp.charts.report.blocks import Caution, Table
-from stageapp.charts.report.field_section import field_study
-from stageapp.charts.report.subject import Subject
+from stageapp.charts.output.report.blocks import Caution, Table
+from stageapp.charts.output.report.field_section import field_study
+from stageapp.charts.output.report.subject import Subject
 from stageapp.cli import main
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_scenario

@@ -5,7 +5,7 @@ from PySide6.QtCore import QCoreApplication, QEvent
 from windowing import settle
 
 from stageapp.files.catalogue import load_document
-from stageapp.gui.window import MainWindow
+from stageapp.gui.shell.window import MainWindow
 from stageapp.model.document import Document
 
 

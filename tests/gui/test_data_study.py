@@ -5,7 +5,7 @@ import pytest
 from studying import go_to_step, paste, pick, tick
 from windowing import click, open_tab, plot, settle, type_into
 
-from stageapp.charts.description import Band, Markers
+from stageapp.charts.spec.description import Band, Markers
 from stageapp.files.catalogue import load_scenario
 from stageapp.files.scenario_file import document_text, parse_document
 from stageapp.gui.tabs.data.plan_editor import read_efforts

@@ -8,10 +8,10 @@ from PySide6.QtTest import QTest
 from windowing import click, open_tab, press, set_value, settle
 
 from stageapp.files.scenario_file import read_document
-from stageapp.gui.lessons import bundled_lessons
-from stageapp.gui.present_choice import PresentChoice
-from stageapp.gui.step_editor import StepEditor
-from stageapp.gui.theme import theme
+from stageapp.gui.teaching.lessons import bundled_lessons
+from stageapp.gui.teaching.present_choice import PresentChoice
+from stageapp.gui.teaching.step_editor import StepEditor
+from stageapp.gui.widgets.theme import theme
 
 
 def present(window):

@@ -7,9 +7,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from windowing import click, click_at, drag_between, open_tab, plot, settle, type_into
 
-from stageapp.charts.description import CategoryMap, Handle, Hatch, Text
+from stageapp.charts.spec.description import CategoryMap, Handle, Hatch, Text
 from stageapp.files.catalogue import load_document
-from stageapp.gui.ramp_overlay import RampOverlay
+from stageapp.gui.tabs.ramp_overlay import RampOverlay
 from stageapp.model.document import View
 
 

@@ -3,7 +3,7 @@ import pytest
 from modelling import scenario_of
 from windowing import click, curves, plot, settle, type_into
 
-from stageapp.charts.description import Rule
+from stageapp.charts.spec.description import Rule
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from windowing import (
     turn_wheel,
 )
 
-from stageapp.charts.description import Arrows, Axis, Chart, Rule
+from stageapp.charts.spec.description import Arrows, Axis, Chart, Rule
 from stageapp.files.catalogue import load_document
 
 

@@ -5,12 +5,12 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QTextDocument
 from windowing import click, open_tab, plot, settle
 
-from stageapp.charts.description import Band
+from stageapp.charts.spec.description import Band
 from stageapp.files.catalogue import load_model, load_scenario
 from stageapp.files.model_file import parse_model
-from stageapp.gui.bounds_overlay import BoundsOverlay
-from stageapp.gui.checklist import Checklist
-from stageapp.gui.theme import theme
+from stageapp.gui.tabs.bounds_overlay import BoundsOverlay
+from stageapp.gui.tabs.checklist import Checklist
+from stageapp.gui.widgets.theme import theme
 from stageapp.model.scenario import Scenario
 
 MARKUP = """

@@ -8,8 +8,9 @@ from menus import answering
 from modelling import scenario_of
 from windowing import along, click, curves, drag, plot, press, set_value, settle, type_into
 
-from stageapp.gui import live, right_of_way
-from stageapp.gui.dialogs import FaultReporter, log_file
+from stageapp.gui.state import drawing_priority as right_of_way
+from stageapp.gui.state import shared_results as live
+from stageapp.gui.widgets.dialogs import FaultReporter, log_file
 
 RELAXING = scenario_of({"x": ("k - x", 0)}, {"k": 1.0}, until=40)
 

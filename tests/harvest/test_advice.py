@@ -7,10 +7,10 @@ import pytest
 from fisheries import catalogue, stock
 from pytest import approx
 
-from stageapp.analysis.harvest.results import Prices
-from stageapp.analysis.harvest.study import analyse_harvest, best_yield
-from stageapp.analysis.harvest.swings import current_yield
-from stageapp.charts.harvest import summary
+from stageapp.analysis.harvest.best_yield import analyse_harvest, best_yield
+from stageapp.analysis.harvest.current_yield import current_yield
+from stageapp.analysis.results.harvest import Prices
+from stageapp.charts.plots.harvest import summary
 from stageapp.errors import StageAppError
 from stageapp.solve.simulation import simulate
 

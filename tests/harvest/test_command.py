@@ -7,9 +7,9 @@ import pytest
 from fisheries import catalogue
 from pytest import approx
 
-from stageapp.charts.report.blocks import Table
-from stageapp.charts.report.harvest_section import best_harvest
-from stageapp.charts.report.subject import Subject
+from stageapp.charts.output.report.blocks import Table
+from stageapp.charts.output.report.harvest_section import best_harvest
+from stageapp.charts.output.report.subject import Subject
 from stageapp.cli import main
 from stageapp.model.document import Document, View
 from stageapp.task import Task

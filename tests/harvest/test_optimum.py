@@ -8,9 +8,9 @@ from fisheries import catalogue, stock
 from modelling import scenario_of
 from pytest import approx
 
-from stageapp.analysis.criteria import closed_form_optimum
-from stageapp.analysis.harvest.results import NoCatch, NoOptimum
-from stageapp.analysis.harvest.study import analyse_harvest, best_yield
+from stageapp.analysis.harvest.best_yield import analyse_harvest, best_yield
+from stageapp.analysis.results.harvest import NoCatch, NoOptimum
+from stageapp.analysis.theory.criteria import closed_form_optimum
 from stageapp.errors import StageAppError
 from stageapp.task import Cancelled, Task
 

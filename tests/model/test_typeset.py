@@ -9,7 +9,7 @@ from expressions import python_value, texts
 from hypothesis import assume, given, settings
 from matplotlib.image import imread
 
-from stageapp.charts.formulas import formula_png, formula_svg
+from stageapp.charts.output.formulas import formula_png, formula_svg
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.model_file import parse_model

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from stageapp.analysis.criteria import check_criteria, closed_form_optimum
-from stageapp.analysis.equilibria import find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.theory.criteria import check_criteria, closed_form_optimum
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.model.model import Formula
 from stageapp.model.scenario import Scenario

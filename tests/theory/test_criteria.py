@@ -4,8 +4,8 @@ import math
 import numpy as np
 import pytest
 
-from stageapp.analysis.criteria import (
-    Outcome,
+from stageapp.analysis.theory.criteria import (
+    Finding,
     check_criteria,
     closed_form_optimum,
     where_criteria_hold,
@@ -64,7 +64,7 @@ def test_quantities_agree_with_their_references(id, expected):
 
 def test_a_failed_condition_gives_no_conclusion():
     result = checked("marine-reserve", "local", tau1=0.1, tau2=0.1)
-    assert result.outcome is Outcome.NOT_MET
+    assert result.outcome is Finding.NOT_MET
     assert result.conclusion == "No conclusion. It needs local1 > 0."
     assert [each.met for each in result.comparisons] == [True, True, False, False]
 
@@ -82,7 +82,7 @@ def test_a_failed_condition_gives_no_conclusion():
 )
 def test_a_theorem_does_not_apply_outside_its_hypotheses(id, criterion, parameters, words):
     result = checked(id, criterion, **parameters)
-    assert result.outcome is Outcome.NOT_APPLICABLE
+    assert result.outcome is Finding.NOT_APPLICABLE
     assert result.conclusion.startswith("No conclusion.") and words in result.conclusion
 
 

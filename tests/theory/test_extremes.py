@@ -6,8 +6,8 @@ from expressions import SMOOTH, texts
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stageapp.analysis.extremes import supremum
-from stageapp.analysis.interval import enclose
+from stageapp.analysis.numerics.interval import enclose
+from stageapp.analysis.theory.extremes import supremum
 from stageapp.model.expression import TIME, apply, evaluate, node
 from stageapp.model.scope import Scope
 from stageapp.model.values import Schedule

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stageapp.analysis.averaging import is_seasonal
-from stageapp.analysis.cycles import sentences
 from stageapp.analysis.cycles.describe import by_name
 from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit
 from stageapp.analysis.cycles.polish import Polished, as_simulated, finished, polished
-from stageapp.analysis.cycles.results import Attractor, Cycle, Fate, NoCycle
 from stageapp.analysis.cycles.run import Repeat, Run, simulate_at_most
 from stageapp.analysis.cycles.system import system_of
-from stageapp.analysis.steady import Steady
+from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.results.cycles import Cycle, Fate, NoCycle, RunEnd
+from stageapp.analysis.seasons.averaging import is_seasonal
+from stageapp.analysis.wording import cycles as sentences
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of, numbers_of
@@ -53,9 +53,7 @@ def find_cycle(scenario: Scenario, *, task: Task | None = None) -> Cycle:
     return attractor.cycle
 
 
-def find_attractor(
-    scenario: Scenario, *, quick: bool = False, task: Task | None = None
-) -> Attractor:
+def find_attractor(scenario: Scenario, *, quick: bool = False, task: Task | None = None) -> RunEnd:
     """`quick` is for scans: fewer digits, and less patience. Raises `SimulationError`."""
     return Settling(scenario, quick, task or Task()).result()
 
@@ -87,7 +85,7 @@ class Settling:
             lags = tabulate(self._system.lags, inputs, numbers_of(scenario), scenario.start)
             self._memory = float(lags[np.isfinite(lags)].max())
 
-    def result(self) -> Attractor:
+    def result(self) -> RunEnd:
         scenario, effort = self._scenario, self._effort
         length = max(
             2 * (scenario.until - scenario.start), 40 * self._memory, 12 * (self._season or 0)
@@ -135,7 +133,7 @@ class Settling:
         solution = simulate_at_most(scenario, self._effort.steps, *tolerances, self._task)
         return Run(solution, *tolerances, self._season, self._memory)
 
-    def _judged(self, run: Run, is_last: bool) -> Attractor | None:
+    def _judged(self, run: Run, is_last: bool) -> RunEnd | None:
         is_faint = not self._varies and run.only_ripples and len(run.returns) > 8
         if (run.is_steady or is_faint) and (at_rest := self._at_rest(run, is_last)):
             return at_rest
@@ -150,7 +148,7 @@ class Settling:
                     cycle = replace(cycle, mean_yield=self._mean_yield(run), warnings=warnings)
                 text = sentences.cycling(self._scenario.model, cycle, self._season)
                 extent = cycle.minimum, cycle.maximum
-                return Attractor(
+                return RunEnd(
                     Fate.CYCLE, text, cycle, *extent, cycle.mean_yield, cycle.states[:0], None
                 )
         has_seen_enough = is_last or len(run.returns) >= self._effort.swings
@@ -159,14 +157,14 @@ class Settling:
             return self._without_cycle(Fate.IRREGULAR, sentences.irregular(run), run)
         return None
 
-    def _at_rest(self, run: Run, is_last: bool) -> Attractor | None:
+    def _at_rest(self, run: Run, is_last: bool) -> RunEnd | None:
         """A run can linger by an unstable equilibrium, as in a deep trough."""
         state = run.states[-1] * run.present
         state[np.abs(state) < run.swings[3]] = 0
         is_unstable = False
         if not self._varies:
             with suppress(StageAppError):
-                steady = Steady(self._scenario)
+                steady = SteadyProblem(self._scenario)
                 linear = steady.equations.linearise(state[None, :], steady.values)
                 if np.isfinite(linear.matrices).all():
                     is_unstable = bool(linear.count(1e-7 * linear.pace[0]).counts[0] > 0)
@@ -234,17 +232,17 @@ class Settling:
         reason = sentences.SIMULATED if self._can_collocate else sentences.NO_SEASON
         return replace(cycle, warnings=(reason,))
 
-    def _lost(self, run: Run, which: Mask) -> Attractor:
+    def _lost(self, run: Run, which: Mask) -> RunEnd:
         self.is_lost = True
         return replace(
             self._without_cycle(Fate.UNSETTLED, sentences.too_deep(run, which), run),
             mean_yield=None,
         )
 
-    def _without_cycle(self, fate: Fate, text: str, run: Run) -> Attractor:
+    def _without_cycle(self, fate: Fate, text: str, run: Run) -> RunEnd:
         solution, catch = run.solution, self._scenario.model.catch
         times = run.tail(_SWINGS_KEPT) if fate is Fate.IRREGULAR else np.empty(0)
-        return Attractor(
+        return RunEnd(
             fate,
             text,
             None,

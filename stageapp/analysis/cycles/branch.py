@@ -15,8 +15,8 @@ from stageapp.analysis.cycles.describe import described, meets_a_jump
 from stageapp.analysis.cycles.floquet import ROUGH_MULTIPLIERS
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
 from stageapp.analysis.cycles.polish import FINE, ROUGH
-from stageapp.analysis.cycles.results import Cycle
-from stageapp.analysis.cycles.stepping import Event, Vertex, events_between
+from stageapp.analysis.cycles.stepping import Event, OrbitVertex, events_between
+from stageapp.analysis.results.cycles import Cycle
 from stageapp.task import Task
 
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 0.02, 0.2, 1e-5
@@ -28,7 +28,7 @@ _MOST_GROWING = 8
 _MOST_NEUTRAL = 8  # vertices in a row
 
 
-class End(Enum):
+class BranchEnd(Enum):
     RANGE = auto()
     SHRINKS = auto()  # to an equilibrium, or to a cycle of half the period
     CLOSES = auto()
@@ -59,11 +59,11 @@ class Tracer:
     """
 
     def __init__(
-        self, first: Vertex, span: tuple[float, float], task: Task, can_shrink: bool = True
+        self, first: OrbitVertex, span: tuple[float, float], task: Task, can_shrink: bool = True
     ) -> None:
         self._can_shrink = can_shrink
         self.first = self.last = first
-        self.end, self.limit = End.STALLED, math.nan
+        self.end, self.limit = BranchEnd.STALLED, math.nan
         self._span, self._task = span, task
         self._shortest_period = first.orbit.period
         self._widest = 0.0
@@ -74,7 +74,7 @@ class Tracer:
         cls, orbit: Orbit, heading: Direction, span: tuple[float, float], task: Task
     ) -> Tracer:
         """From a point where this branch is born, and the equations are singular."""
-        origin = Vertex(orbit, heading, ROUGH, task)
+        origin = OrbitVertex(orbit, heading, ROUGH, task)
         for length in _FIRST_STEP / 4.0 ** np.arange(5):
             try:
                 first = origin.reached((heading * length).added_to(orbit), heading)
@@ -96,7 +96,7 @@ class Tracer:
             length = min(length, _LONGEST_STEP, _LONGEST_PARAMETER_STEP / max(slope, 1e-9))
             room = self._room(here) if self._can_shrink else math.inf
             if room == 0:
-                self.end = End.SHRINKS
+                self.end = BranchEnd.SHRINKS
                 return
             try:
                 there, events, length = self._step(here, min(length, room))
@@ -110,13 +110,13 @@ class Tracer:
                 is_stable ^= event.changes_stability
             self.last = here = self.first if closes else there
             yield _stop(here, _is_stable(there))
-            if end := End.CLOSES if closes else self._arrival(here):
+            if end := BranchEnd.CLOSES if closes else self._arrival(here):
                 self.end = end
                 return
 
-    def _step(self, here: Vertex, length: float) -> tuple[Vertex, list[Event], float]:
+    def _step(self, here: OrbitVertex, length: float) -> tuple[OrbitVertex, list[Event], float]:
         """The next vertex, what happens on the way, and the length to try next."""
-        end, failures = End.STALLED, 0
+        end, failures = BranchEnd.STALLED, 0
         while length >= _SHORTEST_STEP and failures < 8:
             try:
                 there = self._within_range(here, here.stepped(length))
@@ -135,49 +135,49 @@ class Tracer:
                 length, failures = length * 0.4, failures + 1
         raise _Ended(end)
 
-    def _within_range(self, here: Vertex, there: Vertex) -> Vertex:
+    def _within_range(self, here: OrbitVertex, there: OrbitVertex) -> OrbitVertex:
         low, high = self._span
         inside = min(max(there.orbit.parameter, low), high)
         if inside == there.orbit.parameter:
             return there
         if not low < here.orbit.parameter < high:
-            raise _Ended(End.RANGE)
+            raise _Ended(BranchEnd.RANGE)
         return here.at_parameter(inside, there)
 
-    def _with_sure_stability(self, vertex: Vertex) -> Vertex:
+    def _with_sure_stability(self, vertex: OrbitVertex) -> OrbitVertex:
         if vertex.spectrum.error > ROUGH_MULTIPLIERS and vertex.tolerance > FINE:
             with suppress(NotSolved):
                 orbit = solved(vertex.orbit, FINE, self._task, vertex.heading)
                 heading = vertex.heading.moved(vertex.orbit.mesh, orbit.mesh)
-                vertex = Vertex(orbit, heading, FINE, self._task)
+                vertex = OrbitVertex(orbit, heading, FINE, self._task)
         if not vertex.spectrum.is_sure:
             raise NotSolved
         return vertex
 
-    def _refusal(self, orbit: Orbit) -> End | None:
+    def _refusal(self, orbit: Orbit) -> BranchEnd | None:
         if meets_a_jump(orbit):
-            return End.JUMP
-        return End.FUTURE if orbit.at_nodes.delays.min() < -1e-9 * orbit.period else None
+            return BranchEnd.JUMP
+        return BranchEnd.FUTURE if orbit.at_nodes.delays.min() < -1e-9 * orbit.period else None
 
-    def _arrival(self, vertex: Vertex) -> End | None:
+    def _arrival(self, vertex: OrbitVertex) -> BranchEnd | None:
         orbit, logs = vertex.orbit, vertex.orbit.problem.logs
         self._shortest_period = min(self._shortest_period, orbit.period)
         pace = abs(vertex.tangent.parameter) / orbit.problem.span
         if not self._span[0] < orbit.parameter < self._span[1]:
-            return End.RANGE
+            return BranchEnd.RANGE
         self._neutral = self._neutral + 1 if vertex.spectrum.is_neutral() else 0
         if self._neutral >= _MOST_NEUTRAL:
-            return End.FAMILY
+            return BranchEnd.FAMILY
         fall = (orbit.nodes.max(axis=0) - self.first.orbit.nodes.max(axis=0))[logs]
         if fall.min(initial=0) < math.log(1e-2) and pace < 1e-3:
-            return End.DIES_OUT
+            return BranchEnd.DIES_OUT
         if -np.ptp(orbit.nodes[:, logs], axis=0).max(initial=0) < _DEEPEST:
-            return End.TOO_DEEP
+            return BranchEnd.TOO_DEEP
         if orbit.period > 3 * self._shortest_period and pace < 1e-4 * vertex.tangent.log_period:
-            return End.ENDLESS
-        return End.VERY_UNSTABLE if vertex.spectrum.own_growing > _MOST_GROWING else None
+            return BranchEnd.ENDLESS
+        return BranchEnd.VERY_UNSTABLE if vertex.spectrum.own_growing > _MOST_GROWING else None
 
-    def _room(self, vertex: Vertex) -> float:
+    def _room(self, vertex: OrbitVertex) -> float:
         """How far a step may go before the two halves of the period become alike, or 0.
 
         They do so at a Hopf point and at a period doubling, where the branch would only turn
@@ -196,7 +196,7 @@ class Tracer:
             return 0.0
         return 0.7 * distance
 
-    def _passes_first(self, here: Vertex, there: Vertex) -> bool:
+    def _passes_first(self, here: OrbitVertex, there: OrbitVertex) -> bool:
         """Whether the branch has come round in a loop."""
         first = self.first
         a, b, start = here.orbit.parameter, there.orbit.parameter, first.orbit.parameter
@@ -210,7 +210,7 @@ class Tracer:
 
 
 class _Ended(Exception):
-    def __init__(self, end: End) -> None:
+    def __init__(self, end: BranchEnd) -> None:
         self.end = end
 
 
@@ -231,11 +231,11 @@ def are_alike(a: Cycle, b: Cycle, within: float) -> bool:
     return bool(is_close.all()) and abs(a.period / b.period - 1) <= within
 
 
-def _is_stable(vertex: Vertex) -> bool:
+def _is_stable(vertex: OrbitVertex) -> bool:
     return vertex.spectrum.growing == 0 and not vertex.spectrum.is_neutral(1e-10)
 
 
-def _stop(vertex: Vertex, is_stable_before: bool, event: Event | None = None) -> Stop:
+def _stop(vertex: OrbitVertex, is_stable_before: bool, event: Event | None = None) -> Stop:
     cycle = described(vertex.orbit, vertex.spectrum, float(vertex.errors.sum()))
     if event:
         cycle = replace(cycle, stable=False)  # a multiplier is on the circle

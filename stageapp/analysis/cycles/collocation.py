@@ -15,8 +15,7 @@ import numpy as np
 
 from stageapp.analysis.cycles.mesh import DEGREE, DIFFERENCES, ERROR_PER_DEFECT, Mesh
 from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit
-from stageapp.analysis.linear import Indices
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Floats, Indices
 from stageapp.task import Task
 
 MOST_UNKNOWNS = 24_000

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from stageapp.analysis.cycles.branch import signature
-from stageapp.analysis.cycles.results import Cycle, CycleBranch
-from stageapp.analysis.results import Branch
+from stageapp.analysis.results.cycles import Cycle, CycleBranch
+from stageapp.analysis.results.equilibria import Branch
 
 _FEWEST_IN_A_GAP = 5
 

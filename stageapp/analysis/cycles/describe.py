@@ -7,10 +7,10 @@ from types import MappingProxyType
 
 import numpy as np
 
-from stageapp.analysis.cycles.floquet import ROUGH_MULTIPLIERS, Spectrum
+from stageapp.analysis.cycles.floquet import ROUGH_MULTIPLIERS, Multipliers
 from stageapp.analysis.cycles.orbit import Orbit
-from stageapp.analysis.cycles.results import Cycle
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.cycles import Cycle
 
 _MOST_MULTIPLIERS = 12  # beyond those that grow
 
@@ -25,7 +25,7 @@ def extremes(orbit: Orbit) -> Floats:
     return orbit.as_states(largest.reshape(2, -1) * [[-1], [1]])
 
 
-def described(orbit: Orbit, spectrum: Spectrum, error: float) -> Cycle:
+def described(orbit: Orbit, spectrum: Multipliers, error: float) -> Cycle:
     problem, mesh = orbit.problem, orbit.mesh
     system, catch = problem.system, orbit.at_nodes.catch
     has_catch = system.binding.catch is not None

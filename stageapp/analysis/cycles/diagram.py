@@ -14,30 +14,31 @@ from functools import cached_property
 
 import numpy as np
 
-from stageapp.analysis.averaging import is_seasonal
-from stageapp.analysis.bifurcation import bifurcate, checked_range
+from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.cycles.attractor import Settling, find_attractor
-from stageapp.analysis.cycles.branch import End, Stop, Tracer
-from stageapp.analysis.cycles.branch_sentences import ending, explanation
+from stageapp.analysis.cycles.branch import BranchEnd, Stop, Tracer
 from stageapp.analysis.cycles.collocation import Direction, Jacobian
 from stageapp.analysis.cycles.coverage import gaps, is_on, is_stable_at
 from stageapp.analysis.cycles.describe import described
 from stageapp.analysis.cycles.floquet import spectrum_of
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
 from stageapp.analysis.cycles.polish import ROUGH
-from stageapp.analysis.cycles.results import (
-    Attractor,
+from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons
+from stageapp.analysis.cycles.stepping import OrbitVertex
+from stageapp.analysis.cycles.system import system_of
+from stageapp.analysis.equilibria.equations import SteadyProblem, held_constant
+from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.results.cycles import (
     Change,
     CycleBranch,
     CycleDiagram,
     CyclePoint,
     Fate,
+    RunEnd,
 )
-from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons
-from stageapp.analysis.cycles.stepping import Vertex
-from stageapp.analysis.cycles.system import system_of
-from stageapp.analysis.results import Branch, Diagram, LongRun, SpecialPoint
-from stageapp.analysis.steady import Steady, held_constant
+from stageapp.analysis.results.equilibria import Branch, Diagram, LongRun, SpecialPoint
+from stageapp.analysis.seasons.averaging import is_seasonal
+from stageapp.analysis.wording.cycle_branches import ending, explanation
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
@@ -94,7 +95,7 @@ class _Survey:
         self._branches: list[CycleBranch] = []
         self._points: list[CyclePoint] = []
         self._doublings: list[tuple[Orbit, int]] = []
-        self._simulated: dict[float, Attractor] = {}
+        self._simulated: dict[float, RunEnd] = {}
         self._warnings: dict[str, None] = {}
         self._seeded = 0
         if self._hopfs and system_of(binding_of(self._scenario)).reads_tables:
@@ -140,7 +141,7 @@ class _Survey:
         return replace(orbit.posed(parameter=self._name, span=self._width), parameter=value)
 
     def _at_hopf(self, point: SpecialPoint) -> tuple[Orbit, Direction]:
-        steady = Steady(self._scenario, [self._name])
+        steady = SteadyProblem(self._scenario, [self._name])
         orbit, heading = from_hopf(steady, point, self._name, self._task)
         return self._posed(orbit, point.parameter), heading
 
@@ -173,13 +174,13 @@ class _Survey:
     def _from_cycle(self, orbit: Orbit, value: float, depth: int) -> None:
         orbit, stops = self._posed(orbit, value), list[Stop]()
         for sign in (-1, 1):
-            first = Vertex(
+            first = OrbitVertex(
                 orbit, Direction(0 * orbit.nodes, 0, sign * self._width), ROUGH, self._task
             )
             # A response that repeats every season has no shorter cycle to shrink to.
             tracer = Tracer(first, self._span, self._task, depth > 0 or not orbit.problem.seasonal)
             stops = self._trace(tracer, _reversed(stops)[:-1] if stops else [], depth, stops[1:2])
-            if tracer.end is End.CLOSES:
+            if tracer.end is BranchEnd.CLOSES:
                 break
         self._add(stops)
         self._from_doublings()
@@ -204,7 +205,7 @@ class _Survey:
                         self._doublings.append((event.vertex.orbit, depth + 1))
                 if len(stops) % _PUBLISH_EVERY == 0:
                     self._task.publish(lambda: self._diagram(_branch(stops)))
-            if tracer.end is End.SHRINKS and (orbit := self._origin_near(tracer)):
+            if tracer.end is BranchEnd.SHRINKS and (orbit := self._origin_near(tracer)):
                 stops.append(self._birthplace(orbit, stops[-1].cycle.stable))
         self._warn(ending(tracer.end, self._symbol, tracer.last.orbit))
         return stops

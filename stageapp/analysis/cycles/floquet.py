@@ -12,11 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stageapp.analysis.cycles.collocation import MOST_UNKNOWNS, factorised, linearised
-from stageapp.analysis.cycles.hopf import Complexes
 from stageapp.analysis.cycles.mesh import DEGREE
 from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit
-from stageapp.analysis.linear import Linear
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Complexes, Floats
+from stageapp.analysis.stability.linearisation import Linear
 from stageapp.task import Task
 
 ROUGH_MULTIPLIERS = 1e-3  # an error in the trivial one that is worth a remedy, or a warning
@@ -28,7 +27,7 @@ _NEAR_ONE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class Multipliers:
     others: Complexes  # all but the trivial one, largest first, with both of each pair
     is_invasion: Mask  # for each of them: it belongs to states that are absent
     trivial: complex | None
@@ -53,7 +52,7 @@ class Spectrum:
         return bool(self.error < ROUGH_MULTIPLIERS or self.error < 0.1 * abs(largest - 1))
 
 
-def spectrum_of(orbit: Orbit, task: Task) -> Spectrum:
+def spectrum_of(orbit: Orbit, task: Task) -> Multipliers:
     system, free = orbit.problem.system, orbit.problem.free
     slopes = orbit.at_nodes.of(system.slopes[0])
     acts = np.zeros((system.size, system.size))
@@ -73,7 +72,7 @@ def spectrum_of(orbit: Orbit, task: Task) -> Spectrum:
         own, trivial, error = _without_trivial(own)
     others = np.array([*own, *invading], complex)
     order = np.argsort(-np.abs(others), kind="stable")
-    return Spectrum(others[order], order >= len(own), trivial, error)
+    return Multipliers(others[order], order >= len(own), trivial, error)
 
 
 def _without_trivial(found: list[complex]) -> tuple[list[complex], complex, float]:

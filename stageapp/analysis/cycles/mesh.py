@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from stageapp.analysis.linear import Indices
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Floats, Indices
 
 DEGREE = 6
 FEWEST_INTERVALS = 12

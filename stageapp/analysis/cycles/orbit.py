@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.analysis.cycles.mesh import Mesh, Stencil
-from stageapp.analysis.cycles.system import System
-from stageapp.analysis.results import Floats
+from stageapp.analysis.cycles.system import PeriodicSystem
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.kernel.calls import tabulate
 from stageapp.model.native import Routine
 
@@ -25,10 +25,10 @@ class NotSolved(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class OrbitProblem:
     """What stays the same along a branch. Masks and sizes cover the hidden states too."""
 
-    system: System
+    system: PeriodicSystem
     values: Floats
     free: Mask  # the other states are given: as zero, where a species is absent
     logs: Mask  # these are held as logarithms
@@ -41,7 +41,7 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Orbit:
-    problem: Problem
+    problem: OrbitProblem
     mesh: Mesh
     nodes: Floats  # (nodes, states); the last row repeats the first, except for running sums
     period: float

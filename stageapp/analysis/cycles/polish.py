@@ -8,12 +8,12 @@ import numpy as np
 
 from stageapp.analysis.cycles.collocation import corrected, local_errors, solved
 from stageapp.analysis.cycles.describe import by_name, described, extremes, meets_a_jump
-from stageapp.analysis.cycles.floquet import Spectrum, spectrum_of
+from stageapp.analysis.cycles.floquet import Multipliers, spectrum_of
 from stageapp.analysis.cycles.mesh import Mesh
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
-from stageapp.analysis.cycles.results import Cycle
 from stageapp.analysis.cycles.run import Repeat, Run
 from stageapp.analysis.cycles.seeds import from_run, problem_of
+from stageapp.analysis.results.cycles import Cycle
 from stageapp.task import Task
 
 ROUGH, FINE = 1e-6, 1e-9  # local errors: along a branch, and for a single cycle
@@ -23,7 +23,7 @@ _FLAT = 1e-6  # of a state's size
 @dataclass(frozen=True, eq=False)
 class Polished:
     orbit: Orbit
-    spectrum: Spectrum
+    spectrum: Multipliers
     distance: float  # from the run, relative to the swing of each state
     is_solved: bool = True  # else the orbit is the run itself
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.model.scenario import Scenario
 from stageapp.solve.simulation import simulate
 from stageapp.solve.solution import Solution

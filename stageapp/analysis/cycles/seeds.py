@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from stageapp.analysis.averaging import is_seasonal
+from stageapp.analysis.bifurcation.hopf import Hopf
 from stageapp.analysis.cycles.collocation import Direction, corrected, normalised
-from stageapp.analysis.cycles.hopf import Hopf
 from stageapp.analysis.cycles.mesh import FEWEST_INTERVALS, Mesh
-from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit, Problem
-from stageapp.analysis.cycles.system import System, system_of
-from stageapp.analysis.results import Floats, SpecialPoint
-from stageapp.analysis.steady import Steady
+from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit, OrbitProblem
+from stageapp.analysis.cycles.system import PeriodicSystem, system_of
+from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.equilibria import SpecialPoint
+from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of, numbers_of
 from stageapp.model.scenario import Scenario
@@ -26,11 +27,11 @@ _SEASON_SAMPLES = 1 << 14
 _MOST_CORNERS = 200
 
 
-def problem_of(scenario: Scenario, present: Mask, usual: Floats) -> Problem:
+def problem_of(scenario: Scenario, present: Mask, usual: Floats) -> OrbitProblem:
     """`present` and `usual` are for the model's own states."""
     system = system_of(binding_of(scenario))
     hidden = np.ones(system.size - system.visible)
-    return Problem(
+    return OrbitProblem(
         system,
         np.array(numbers_of(scenario)),
         free=np.concatenate([present, hidden > 0]),
@@ -40,7 +41,7 @@ def problem_of(scenario: Scenario, present: Mask, usual: Floats) -> Problem:
 
 
 def from_run(
-    problem: Problem, solution: Solution, start: float, period: float, task: Task
+    problem: OrbitProblem, solution: Solution, start: float, period: float, task: Task
 ) -> Orbit:
     """The run from `start` for one period, on a mesh that is fine where its steps were short."""
     steps = solution.steps
@@ -55,7 +56,7 @@ def from_run(
 
 
 def from_hopf(
-    steady: Steady, point: SpecialPoint, name: str, task: Task
+    steady: SteadyProblem, point: SpecialPoint, name: str, task: Task
 ) -> tuple[Orbit, Direction]:
     """The equilibrium as an orbit of no size, and the direction in which the cycles grow."""
     assert point.frequency
@@ -73,7 +74,9 @@ def from_hopf(
     return still, normalised(Direction(moving.nodes - still.nodes), still)
 
 
-def _with_hidden(problem: Problem, mesh: Mesh, states: Floats, period: float, task: Task) -> Orbit:
+def _with_hidden(
+    problem: OrbitProblem, mesh: Mesh, states: Floats, period: float, task: Task
+) -> Orbit:
     """Solves for the hidden states, with the model's own as given."""
     system = problem.system
     nodes = np.zeros((len(states), system.size))
@@ -109,7 +112,7 @@ def _in_logarithms(orbit: Orbit) -> Orbit:
     return orbit.posed(logs=positive)
 
 
-def corners_of(system: System, values: Floats, period: float) -> Floats:
+def corners_of(system: PeriodicSystem, values: Floats, period: float) -> Floats:
     """The phases at which a season switches, and at which a fixed delay echoes that."""
     if system.seasons is None:
         return np.empty(0)

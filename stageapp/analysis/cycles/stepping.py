@@ -17,9 +17,9 @@ from stageapp.analysis.cycles.collocation import (
     local_errors,
     solved,
 )
-from stageapp.analysis.cycles.floquet import Spectrum, spectrum_of
+from stageapp.analysis.cycles.floquet import Multipliers, spectrum_of
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
-from stageapp.analysis.cycles.results import Change
+from stageapp.analysis.results.cycles import Change
 from stageapp.task import Task
 
 _PATIENCE = 3
@@ -27,7 +27,7 @@ _MOST_TRIALS = 12
 _MOST_CROSSINGS = 4  # located in one step
 
 
-class Vertex:
+class OrbitVertex:
     """A solved orbit, reached along `heading`."""
 
     def __init__(self, orbit: Orbit, heading: Direction, tolerance: float, task: Task) -> None:
@@ -38,7 +38,7 @@ class Vertex:
         return Jacobian(self.orbit, self.heading).tangent()
 
     @cached_property
-    def spectrum(self) -> Spectrum:
+    def spectrum(self) -> Multipliers:
         return spectrum_of(self.orbit, self._task)
 
     @cached_property
@@ -50,23 +50,25 @@ class Vertex:
         mesh = better_mesh(self.orbit, self.errors, self.tolerance)
         return self.orbit.on(mesh), self.tangent.moved(self.orbit.mesh, mesh)
 
-    def stepped(self, length: float) -> Vertex:
+    def stepped(self, length: float) -> OrbitVertex:
         orbit, tangent = self._remeshed
         return self.reached((tangent * length).added_to(orbit), tangent)
 
-    def reached(self, guess: Orbit, heading: Direction) -> Vertex:
+    def reached(self, guess: Orbit, heading: Direction) -> OrbitVertex:
         orbit = solved(guess, self.tolerance, self._task, heading, _PATIENCE)
-        return Vertex(orbit, heading.moved(guess.mesh, orbit.mesh), self.tolerance, self._task)
+        return OrbitVertex(orbit, heading.moved(guess.mesh, orbit.mesh), self.tolerance, self._task)
 
-    def at_parameter(self, value: float, beyond: Vertex) -> Vertex:
+    def at_parameter(self, value: float, beyond: OrbitVertex) -> OrbitVertex:
         """Between this vertex and the next."""
         share = (value - self.orbit.parameter) / (beyond.orbit.parameter - self.orbit.parameter)
         guess = replace(_between(self.orbit, beyond.orbit, share), parameter=value)
         orbit = solved(guess, self.tolerance, self._task)
         heading = beyond.heading.moved(guess.mesh, orbit.mesh)
-        return Vertex(orbit, heading, self.tolerance, self._task)
+        return OrbitVertex(orbit, heading, self.tolerance, self._task)
 
-    def root(self, beyond: Vertex, test: Callable[[Vertex], float], within: float) -> Found:
+    def root(
+        self, beyond: OrbitVertex, test: Callable[[OrbitVertex], float], within: float
+    ) -> Found:
         """Where `test` changes sign on the way to the next vertex, by the Illinois method."""
         a, b = Found(0.0, self), Found(1.0, beyond)
         at_a, at_b = test(self), test(beyond)
@@ -77,7 +79,7 @@ class Vertex:
             part = at_a / (at_a - at_b)
             guess = _between(a.vertex.orbit, b.vertex.orbit, part)
             orbit = corrected(guess, self.tolerance / 10, self._task, beyond.heading)
-            vertex = Vertex(orbit, beyond.heading, self.tolerance, self._task)
+            vertex = OrbitVertex(orbit, beyond.heading, self.tolerance, self._task)
             c, at_c = Found(a.share + part * (b.share - a.share), vertex), test(vertex)
             if abs(at_c) <= small:
                 return c
@@ -94,14 +96,14 @@ class Vertex:
 @dataclass(frozen=True)
 class Found:
     share: float  # of the step
-    vertex: Vertex
+    vertex: OrbitVertex
 
 
 @dataclass(frozen=True)
 class Event:
     type: Change
     share: float
-    vertex: Vertex
+    vertex: OrbitVertex
     changes_stability: bool
     onward: bool  # the multiplier grows, or the branch turns back, as the parameter rises
     is_invasion: bool = False
@@ -114,7 +116,7 @@ def _between(a: Orbit, b: Orbit, share: float) -> Orbit:
     return (back * (1 - share)).added_to(b)
 
 
-def events_between(a: Vertex, b: Vertex) -> list[Event]:
+def events_between(a: OrbitVertex, b: OrbitVertex) -> list[Event]:
     """Folds, and multipliers that cross the unit circle, in order."""
     if a.spectrum.is_neutral() and b.spectrum.is_neutral():
         return []  # whatever crosses here is rounding error
@@ -153,7 +155,7 @@ def events_between(a: Vertex, b: Vertex) -> list[Event]:
     return sorted(events, key=lambda event: event.share)
 
 
-def _growth(vertex: Vertex, rank: int) -> float:
+def _growth(vertex: OrbitVertex, rank: int) -> float:
     """Of the multiplier of this rank; it is zero on the unit circle, and bounded."""
     others = vertex.spectrum.others
     size = float(abs(others[rank])) if rank < len(others) else 0.0

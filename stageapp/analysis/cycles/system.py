@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from stageapp.analysis.delay_form import with_delays
-from stageapp.analysis.seasons import common_period, with_numbers
+from stageapp.analysis.numerics.delay_form import with_delays
+from stageapp.analysis.seasons.periods import common_period, with_numbers
 from stageapp.model.binding import Binding
 from stageapp.model.derivative import directional
 from stageapp.model.expression import (
@@ -32,7 +32,7 @@ from stageapp.model.scenario import Scenario
 from stageapp.solve.memory import Memory
 
 
-class System:
+class PeriodicSystem:
     """The inputs of each routine are the reads, and then how fast each read's state changes.
 
     `lags` are the distinct delays, the first of them zero. Read k is of state `columns[k]`, at
@@ -158,4 +158,4 @@ def _never_idle(key: Sequence[object], rate: Expr) -> Expr:
     return apply("if_zero", mean, -state(tuple(key)), rate) if isinstance(mean, Expr) else rate
 
 
-system_of = lru_cache(maxsize=64)(System)
+system_of = lru_cache(maxsize=64)(PeriodicSystem)

@@ -6,9 +6,9 @@ that come in runs, and for values that the data do not pin down. Each is correct
 
 import numpy as np
 
-from stageapp.analysis.fitting.polish import ROUGH, Optimum, polish
+from stageapp.analysis.fitting.polish import ROUGH, LocalFit, polish
 from stageapp.analysis.fitting.problem import Problem
-from stageapp.analysis.fitting.survey import Floats
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.parallel import parallel_map
 from stageapp.task import Task
 
@@ -17,7 +17,7 @@ _LOOSE = 0.25  # a standard error beyond this share of the box: the data hardly 
 
 
 def bootstrap(
-    problem: Problem, best: Optimum, fitted: Floats, slopes: Floats, task: Task
+    problem: Problem, best: LocalFit, fitted: Floats, slopes: Floats, task: Task
 ) -> Floats:
     """Points in the unit box, shape (resamples that could be fitted, free)."""
     residuals = problem.targets - fitted
@@ -27,7 +27,7 @@ def bootstrap(
     loose = directions[strengths * _LOOSE <= np.sqrt(variance) + 1e-4 * strengths[0] * _LOOSE]
     correlations = [run_correlation(residuals[part]) for part in problem.slices]
 
-    def refit(index: int) -> Optimum:
+    def refit(index: int) -> LocalFit:
         random = np.random.default_rng([problem.settings.seed, 1, index])
         noise = [
             _resampled(residuals[part], correlation, random)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from stageapp.analysis.fitting.bootstrap import run_correlation
-from stageapp.analysis.fitting.polish import FINE, Optimum
+from stageapp.analysis.fitting.polish import FINE, LocalFit
 from stageapp.analysis.fitting.problem import Problem
-from stageapp.analysis.fitting.survey import Floats
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.model.wording import listing, number, sentence
 
 _ON_BOUND = 1e-3  # of the unit box
@@ -23,7 +23,7 @@ _ELSEWHERE = 0.1  # of the unit box
 
 
 def doubts(
-    problem: Problem, best: Optimum, fitted: Floats, slopes: Floats, samples: Floats
+    problem: Problem, best: LocalFit, fitted: Floats, slopes: Floats, samples: Floats
 ) -> Iterator[str]:
     yield from _about_misses(problem, fitted)
     yield from _about_bounds(problem, best, samples)
@@ -34,7 +34,7 @@ def doubts(
 
 
 def doubts_about_search(
-    problem: Problem, ends: Sequence[Optimum], samples: Floats
+    problem: Problem, ends: Sequence[LocalFit], samples: Floats
 ) -> Iterator[str]:
     """`ends` are where the search's attempts ended, the best first."""
     from scipy.special import stdtrit
@@ -84,7 +84,7 @@ def _about_misses(problem: Problem, fitted: Floats) -> Iterator[str]:
             )
 
 
-def _is_on_bound(problem: Problem, best: Optimum, index: int) -> bool:
+def _is_on_bound(problem: Problem, best: LocalFit, index: int) -> bool:
     """Wide bounds put a small estimate near one. It is on it only if the bound fits as well."""
     at = best.point[index]
     if min(at, 1 - at) > _ON_BOUND:
@@ -95,7 +95,7 @@ def _is_on_bound(problem: Problem, best: Optimum, index: int) -> bool:
     return min(at, 1 - at) < 1e-7 or problem.cost(moved, FINE.rtol) <= best.cost * (1 + 1 / freedom)
 
 
-def _about_bounds(problem: Problem, best: Optimum, samples: Floats) -> Iterator[str]:
+def _about_bounds(problem: Problem, best: LocalFit, samples: Floats) -> Iterator[str]:
     point = best.point
     ends = np.quantile(samples, [0.025, 0.975], axis=0) if len(samples) else [point, point]
     reaching = []

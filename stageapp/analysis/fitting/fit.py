@@ -10,11 +10,12 @@ import numpy as np
 
 from stageapp.analysis.fitting.bootstrap import bootstrap
 from stageapp.analysis.fitting.diagnostics import doubts, doubts_about_search, is_missed
-from stageapp.analysis.fitting.polish import FINE, Optimum, jacobian, polish
+from stageapp.analysis.fitting.polish import FINE, LocalFit, jacobian, polish
 from stageapp.analysis.fitting.problem import Problem, with_values
 from stageapp.analysis.fitting.progress import stage
 from stageapp.analysis.fitting.search import search
-from stageapp.analysis.fitting.survey import Floats, Series, Survey
+from stageapp.analysis.fitting.survey import Series, Survey
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario
 from stageapp.model.study import FitSettings, Free
@@ -91,7 +92,7 @@ def fit(
     problem = Problem(scenario, survey, settings, task.quiet())
     thinned = Problem(scenario, survey, settings, task.quiet(), _POINTS_IN_SEARCH)
 
-    def publish(found: Optimum, is_final: bool = False) -> None:
+    def publish(found: LocalFit, is_final: bool = False) -> None:
         values = problem.box.values(found.point)
         try:
             task.publish(lambda: BestSoFar(_solve(problem, values), found.cost, is_final))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stageapp.analysis.fitting.problem import Problem
-from stageapp.analysis.fitting.survey import Floats
+from stageapp.analysis.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,14 @@ FINE = Precision(rtol=1e-9, step=1e-6, gain=1e-11, most_steps=200)
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class LocalFit:
     point: Floats
     cost: float  # infinite if the model cannot be run there
 
 
 def polish(
     problem: Problem, start: Floats, precision: Precision, targets: Floats | None = None
-) -> Optimum:
+) -> LocalFit:
     """By a trust region within the bounds. `targets` stand in for the observations."""
     from scipy.optimize import least_squares
 
@@ -54,7 +54,7 @@ def polish(
 
     first = 1 + np.clip(start, 1e-9, 1 - 1e-9)
     if predicted(first) is None:
-        return Optimum(start, np.inf)
+        return LocalFit(start, np.inf)
     with np.errstate(all="ignore"):
         found = least_squares(
             residuals,
@@ -66,7 +66,7 @@ def polish(
             gtol=1e-14,
             max_nfev=precision.most_steps,
         )
-    return Optimum(found.x - 1, 2 * float(found.cost) * scale**2)
+    return LocalFit(found.x - 1, 2 * float(found.cost) * scale**2)
 
 
 def jacobian(problem: Problem, point: Floats, centre: Floats, precision: Precision) -> Floats:

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stageapp.analysis.fitting.survey import Floats, Series, Survey
+from stageapp.analysis.fitting.survey import Series, Survey
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario, require_name

@@ -16,7 +16,8 @@ from stageapp.analysis.fitting.calendar import YEAR_LENGTHS
 from stageapp.analysis.fitting.fit import INTERVAL, Fit
 from stageapp.analysis.fitting.progress import stage
 from stageapp.analysis.fitting.schedules import under_plan, year_edges
-from stageapp.analysis.fitting.survey import Floats, Survey, read_quantity
+from stageapp.analysis.fitting.survey import Survey, read_quantity
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
 from stageapp.model.expression import ZERO, Expr, state
 from stageapp.model.model import Model

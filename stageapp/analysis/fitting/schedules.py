@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stageapp.analysis.fitting.survey import Floats
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.model.model import Formula
 from stageapp.model.scenario import Scenario
 from stageapp.model.study import Plan

@@ -12,9 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from stageapp.analysis.fitting.polish import ROUGH, Optimum, polish
+from stageapp.analysis.fitting.polish import ROUGH, LocalFit, polish
 from stageapp.analysis.fitting.problem import Problem
-from stageapp.analysis.fitting.survey import Floats
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.parallel import parallel_map
 from stageapp.task import Task
 
@@ -29,7 +29,7 @@ _NO_FIT = 1e150  # a failed trial's cost: the method takes the variance of costs
 Attempt = Callable[[Problem, np.random.Generator], Floats]
 
 
-def search(problem: Problem, task: Task, on_better: Callable[[Optimum], None]) -> list[Optimum]:
+def search(problem: Problem, task: Task, on_better: Callable[[LocalFit], None]) -> list[LocalFit]:
     """Where each attempt ended, the best first. Those that never ran the model are left out."""
     attempts: list[Attempt] = [lambda problem, _: problem.current_point()]
     for index in range(_POPULATIONS):
@@ -39,7 +39,7 @@ def search(problem: Problem, task: Task, on_better: Callable[[Optimum], None]) -
     order = [0, *np.random.default_rng(0).permutation(range(1, len(attempts))).tolist()]
     lock, lowest = threading.Lock(), np.inf
 
-    def run(index: int) -> Optimum:
+    def run(index: int) -> LocalFit:
         nonlocal lowest
         random = np.random.default_rng([problem.settings.seed, 0, index])
         found = polish(problem, attempts[index](problem, random), ROUGH)

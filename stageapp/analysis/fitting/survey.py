@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.analysis.fitting.calendar import dates_from_parts, known_unit, model_times
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import ModelError, StageAppError
 from stageapp.model.expression import Expr
 from stageapp.model.model import Model
@@ -19,8 +20,6 @@ from stageapp.model.table import Column, Table
 from stageapp.model.values import Schedule
 from stageapp.model.wording import listing, number
 from stageapp.solve.solution import Solution
-
-Floats = NDArray[np.float64]
 
 CATCH_RATE, CATCH_TOTAL = "catch", "total_catch"
 _SLICES = 24  # of a row's period, in summing its catch: seasons of whole months fit exactly

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from stageapp.analysis.fitting.fit import Fit
 from stageapp.analysis.fitting.progress import stage
 from stageapp.analysis.fitting.projection import Spread, spread_of
-from stageapp.analysis.harvest.results import NoOptimum, Optimum
-from stageapp.analysis.harvest.study import analyse_harvest, best_yield
+from stageapp.analysis.harvest.best_yield import analyse_harvest, best_yield
+from stageapp.analysis.results.harvest import NoOptimum, Optimum
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import parallel_map

@@ -8,12 +8,12 @@ from itertools import count
 
 import numpy as np
 
-from stageapp.analysis.harvest.crossing import first_failure
 from stageapp.analysis.harvest.efforts import caught_by
-from stageapp.analysis.harvest.landscape import Landscape
-from stageapp.analysis.harvest.results import Collapse, Flags, Optimum
-from stageapp.analysis.naming import species_in
-from stageapp.analysis.results import Floats
+from stageapp.analysis.harvest.yield_surface import YieldSurface
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.numerics.bracketing import first_failure
+from stageapp.analysis.results.harvest import Collapse, Optimum
+from stageapp.analysis.wording.naming import species_in
 
 # Steps beyond the optimum, in units of its effort. Each stretch is tried only if need be.
 _STRETCHES = np.geomspace(1e-2, 2.4, 33), np.geomspace(2.8, 30, 16), np.geomspace(36, 1e6, 80)
@@ -29,15 +29,15 @@ _OUT_OF_SIGHT = 1e-22
 class _Stocks:
     """The most of each stock that can last, along one effort."""
 
-    def __init__(self, landscape: Landscape, best: Optimum, effort: str) -> None:
-        model, state = landscape.model, np.array(list(best.state.values()))
+    def __init__(self, surface: YieldSurface, best: Optimum, effort: str) -> None:
+        model, state = surface.model, np.array(list(best.state.values()))
         self.names = [name for name in caught_by(model, effort) if name in species_in(model, state)]
         self._members = [[each in model.species[n] for each in model.states] for n in self.names]
         self.full = [state @ own for own in self._members]
-        self.scales = np.array([landscape.steady.scales @ own for own in self._members])
-        self._landscape, self._state = landscape, state[None, :]
+        self.scales = np.array([surface.steady.scales @ own for own in self._members])
+        self._surface, self._state = surface, state[None, :]
         self._origin = np.array(list(best.efforts.values()))
-        self._column = landscape.names.index(effort)
+        self._column = surface.names.index(effort)
         self._seen = {best.efforts[effort]: self._state}
 
     def _efforts(self, places: Floats) -> Floats:
@@ -47,12 +47,12 @@ class _Stocks:
 
     def all_unstable(self, place: float) -> bool:
         """There are equilibria, yet none lasts, as when a closure holds the stock at a level."""
-        found = self._landscape.at(self._efforts(np.array([place])))
+        found = self._surface.at(self._efforts(np.array([place])))
         return bool(len(found) and not found.sustainable.any())
 
     def can_return(self, places: Floats, lost: Flags) -> Flags:
         """Where no equilibrium lasts without the `lost` stocks."""
-        found = self._landscape.at(self._efforts(places))
+        found = self._surface.at(self._efforts(places))
         is_without = ~found.states[:, np.array(self._members)[lost].any(axis=0)].any(axis=1)
         return ~np.isin(np.arange(len(places)), found.rows[found.sustainable & is_without])
 
@@ -60,10 +60,10 @@ class _Stocks:
         """Stocks are in the last axis. `between` are places near these that were seen before."""
         efforts = self._efforts(places)
         if between is None:
-            found = self._landscape.at(efforts, self._state)
+            found = self._surface.at(efforts, self._state)
         else:
             starts = np.concatenate([self._seen[place] for place in np.unique(between)])
-            found = self._landscape.near(efforts, starts)
+            found = self._surface.near(efforts, starts)
         for row, place in enumerate(places.flat):
             self._seen[place] = found.states[found.sustainable & (found.rows == row)]
         sizes = [found.largest(found.states @ own, places.size) for own in self._members]
@@ -71,10 +71,10 @@ class _Stocks:
 
 
 def find_collapse(
-    landscape: Landscape, best: Optimum, effort: str, scale: float
+    surface: YieldSurface, best: Optimum, effort: str, scale: float
 ) -> Collapse | None:
     """The first effort from the optimum up where a caught species fades out or jumps down."""
-    stocks, start = _Stocks(landscape, best, effort), best.efforts[effort]
+    stocks, start = _Stocks(surface, best, effort), best.efforts[effort]
     if not stocks.names:
         return None
     places, sizes = np.array([[start]]), np.array([[stocks.full]])

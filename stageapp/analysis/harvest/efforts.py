@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from stageapp.analysis.harvest.results import NoCatch
+from stageapp.analysis.results.harvest import NoCatch
 from stageapp.errors import StageAppError
 from stageapp.model.expression import names_in
 from stageapp.model.model import Model

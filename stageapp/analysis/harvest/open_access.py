@@ -5,9 +5,9 @@ from types import MappingProxyType
 
 import numpy as np
 
-from stageapp.analysis.harvest.crossing import first_failure
-from stageapp.analysis.harvest.results import Flags, OpenAccess
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.numerics.bracketing import first_failure
+from stageapp.analysis.results.harvest import OpenAccess
 
 # For rows of efforts: the whole catch, and the part of it that these efforts take.
 Catches = Callable[[Floats], tuple[Floats, Floats]]

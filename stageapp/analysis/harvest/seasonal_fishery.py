@@ -9,19 +9,19 @@ from types import MappingProxyType
 
 import numpy as np
 
-from stageapp.analysis.averaging import forcing_period
+from stageapp.analysis.attractors.long_run import long_run
 from stageapp.analysis.cycles.attractor import find_attractor
-from stageapp.analysis.cycles.results import Fate
-from stageapp.analysis.harvest.crossing import first_failure
+from stageapp.analysis.equilibria.equations import quantity_at
 from stageapp.analysis.harvest.efforts import caught_by
-from stageapp.analysis.harvest.landscape import Landscape
-from stageapp.analysis.harvest.results import PRACTICAL_SHARE, Collapse, Flags, NoOptimum, Optimum
-from stageapp.analysis.harvest.seasonal_search import seasonal_summit
-from stageapp.analysis.harvest.summit import effort_scales
-from stageapp.analysis.long_run import long_run
-from stageapp.analysis.naming import species_in
-from stageapp.analysis.results import Floats
-from stageapp.analysis.steady import quantity_at
+from stageapp.analysis.harvest.global_optimum import effort_scales
+from stageapp.analysis.harvest.seasonal_search import seasonal_optimum
+from stageapp.analysis.harvest.yield_surface import YieldSurface
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.numerics.bracketing import first_failure
+from stageapp.analysis.results.cycles import Fate
+from stageapp.analysis.results.harvest import PRACTICAL_SHARE, Collapse, NoOptimum, Optimum
+from stageapp.analysis.seasons.averaging import forcing_period
+from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
@@ -58,7 +58,7 @@ class SeasonalFishery:
     @cached_property
     def scales(self) -> Floats:
         try:
-            return effort_scales(Landscape(self._scenario, self.names, self._task))[0]
+            return effort_scales(YieldSurface(self._scenario, self.names, self._task))[0]
         except StageAppError:  # there is no averaged model to ask
             return np.array([abs(self._model.parameters[n].maximum) or 1 for n in self.names])
 
@@ -89,7 +89,7 @@ class SeasonalFishery:
             catch = self._means(efforts, _FINE if finely else _ROUGH)[:, -1]
             return np.nan_to_num(catch - efforts @ costs, nan=-np.inf)
 
-        efforts = seasonal_summit(worth, self.scales)
+        efforts = seasonal_optimum(worth, self.scales)
         most = worth(efforts[None, :], True)[0]
         if not np.isfinite(most):
             raise NoOptimum(self._failure or "No run gives a long-run yield.")

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stageapp.analysis.results import Floats
-from stageapp.analysis.seasons import spread_points
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.sampling import spread_points
 
 # For rows of efforts, roughly or finely.
 Worth = Callable[[Floats, bool], Floats]
@@ -16,7 +16,7 @@ _ALIKE = 1e-4
 _MOST_CLIMBS = 3
 
 
-def seasonal_summit(worth: Worth, scales: Floats) -> Floats:
+def seasonal_optimum(worth: Worth, scales: Floats) -> Floats:
     """Surveys a box, which it widens or narrows until the best lies well inside. Then climbs."""
     shares, cell = _design(len(scales))
     reach = _FIRST_REACH * scales

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from stageapp.analysis.harvest.collapse import find_collapse
-from stageapp.analysis.harvest.landscape import Landscape, Samples
+from stageapp.analysis.harvest.global_optimum import effort_scales, global_optimum, optimum_near
 from stageapp.analysis.harvest.optimum import described
-from stageapp.analysis.harvest.results import Collapse, Flags, Optimum
-from stageapp.analysis.harvest.summit import effort_scales, summit, summit_near
-from stageapp.analysis.naming import species_in
-from stageapp.analysis.results import Floats
+from stageapp.analysis.harvest.yield_surface import Samples, YieldSurface
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.results.harvest import Collapse, Optimum
+from stageapp.analysis.wording.naming import species_in
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
@@ -26,30 +26,30 @@ class SteadyFishery:
 
     def __init__(self, scenario: Scenario, efforts: Sequence[str], task: Task) -> None:
         self._scenario, self._task = scenario, task
-        self._landscape = Landscape(scenario, efforts, task.quiet())
-        self.names, self.warnings = tuple(efforts), self._landscape.warnings
+        self._surface = YieldSurface(scenario, efforts, task.quiet())
+        self.names, self.warnings = tuple(efforts), self._surface.warnings
 
     @cached_property
     def _first_look(self) -> tuple[Floats, Samples]:
-        return effort_scales(self._landscape)
+        return effort_scales(self._surface)
 
     @property
     def scales(self) -> Floats:
         return self._first_look[0]
 
     def optimum(self, charges: Floats | None = None) -> Optimum:
-        landscape = self._landscape
+        surface = self._surface
         if charges is not None:
-            landscape = Landscape(self._scenario, self.names, self._task.quiet(), charges)
-        return described(landscape, summit(landscape, *self._first_look), self.scales)
+            surface = YieldSurface(self._scenario, self.names, self._task.quiet(), charges)
+        return described(surface, global_optimum(surface, *self._first_look), self.scales)
 
     def optimum_near(self, known: Optimum) -> Optimum:
         efforts = np.array([known.efforts[name] for name in self.names])
         if efforts.any() and not known.unbounded:
             scales = np.where(efforts > 0, efforts, efforts.max())
             state = np.array([list(known.state.values())])
-            if best := summit_near(self._landscape, efforts, state, scales):
-                return described(self._landscape, best, scales)
+            if best := optimum_near(self._surface, efforts, state, scales):
+                return described(self._surface, best, scales)
         return self.optimum()
 
     def best_stable(self, best: Optimum) -> tuple[float, dict[str, float]] | None:
@@ -57,7 +57,7 @@ class SteadyFishery:
         mix, low, high, top = np.array(list(best.efforts.values())), 0.0, 2.0, None
         for _ in range(4):
             shares, step = np.linspace(low, high, 41, retstep=True)
-            found = self._landscape.at(np.outer(shares, mix))
+            found = self._surface.at(np.outer(shares, mix))
             found = found[found.sustainable & ~found.cycles & (found.catch > 0)]
             if not len(found):
                 break
@@ -69,17 +69,17 @@ class SteadyFishery:
 
     def collapse(self, best: Optimum, effort: str) -> Collapse | None:
         scale = self.scales[self.names.index(effort)]
-        return find_collapse(self._landscape, best, effort, scale)
+        return find_collapse(self._surface, best, effort, scale)
 
     def catches(self, efforts: Floats) -> tuple[Floats, Floats]:
-        found = self._landscape.at(efforts)
-        others = np.nan_to_num(self._landscape.catch(found.states, 0 * found.efforts))
+        found = self._surface.at(efforts)
+        others = np.nan_to_num(self._surface.catch(found.states, 0 * found.efforts))
         count = len(efforts)
         return found.largest(found.catch, count), found.largest(found.catch - others, count)
 
     def survey(self, efforts: Floats) -> tuple[Floats, Flags, Flags, Flags]:
         """For each row, the fields of a `YieldGrid`."""
-        found = self._landscape.at(efforts)
+        found = self._surface.at(efforts)
         found = found[found.sustainable]
         found = found[np.lexsort((found.catch, found.rows))]
         catch, states = (
@@ -99,13 +99,13 @@ class SteadyFishery:
     @cached_property
     def unfished(self) -> tuple[str, ...]:
         """The species that can last without these efforts."""
-        found = self._landscape.at(np.zeros((1, len(self.names))))
+        found = self._surface.at(np.zeros((1, len(self.names))))
         return species_in(self._scenario.model, found.states[found.sustainable].sum(axis=0))
 
     def other_outcome(self, best: Optimum) -> tuple[str, ...] | None:
         """The species in the poorest other equilibrium that lasts at the optimum, if any does."""
         state = np.array([list(best.state.values())])
-        found = self._landscape.at(np.array([list(best.efforts.values())]), state)
+        found = self._surface.at(np.array([list(best.efforts.values())]), state)
         found = found[found.sustainable & self._differ(found.states, state)]
         if not len(found):
             return None
@@ -114,5 +114,5 @@ class SteadyFishery:
     def _differ(self, states: Floats, others: Floats) -> Flags:
         sizes = np.maximum(np.abs(states), np.abs(others))
         floor = _DISTINCT * sizes.max(axis=1, keepdims=True)
-        floor = np.maximum(floor, 1e-3 * self._landscape.steady.scales)
+        floor = np.maximum(floor, 1e-3 * self._surface.steady.scales)
         return np.asarray((np.abs(states - others) > _DISTINCT * (sizes + floor)).any(axis=1))

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from stageapp.analysis.bifurcation import bifurcate
-from stageapp.analysis.maps.defining import DefiningSystem, Plane
-from stageapp.analysis.maps.grid import Codes, Flags
-from stageapp.analysis.maps.tracing import Trace, correct, trace
-from stageapp.analysis.results import Floats, SpecialPoint, stretches_of
+from stageapp.analysis.bifurcation.diagram import bifurcate
+from stageapp.analysis.maps.defining import DefiningSystem, ParameterPlane
+from stageapp.analysis.maps.tracing import TracedCurve, correct, trace
+from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
+from stageapp.analysis.results.equilibria import SpecialPoint, stretches_of
 from stageapp.errors import StageAppError
 from stageapp.model.wording import assignments
 from stageapp.task import Task
@@ -41,9 +41,9 @@ class Boundary:
 
 
 class CurveSearch:
-    def __init__(self, plane: Plane, task: Task) -> None:
+    def __init__(self, plane: ParameterPlane, task: Task) -> None:
         self._plane, self._task = plane, task
-        self._traces: list[Trace] = []
+        self._traces: list[TracedCurve] = []
         self.curves: tuple[Boundary, ...] = ()
         self.warnings: dict[str, None] = {}
 
@@ -127,7 +127,7 @@ def _both_known(regions: Codes) -> Flags:
     return np.asarray((regions[:, 1:] >= 0) & (regions[:, :-1] >= 0))
 
 
-def _distances(places: Floats, curve: Trace) -> Floats:
+def _distances(places: Floats, curve: TracedCurve) -> Floats:
     starts, chords = curve.points[:-1, :2], np.diff(curve.points[:, :2], axis=0)
     offsets = places[:, None, :] - starts
     along = ((offsets * chords).sum(axis=2) / ((chords**2).sum(axis=1) + 1e-300)).clip(0, 1)
@@ -141,7 +141,7 @@ def _is_otherwise_stable(system: DefiningSystem, points: Floats) -> Flags:
     return np.asarray((np.array(counts) <= 0).all(axis=0))
 
 
-def _boundary(found: Trace) -> Boundary:
+def _boundary(found: TracedCurve) -> Boundary:
     """With a vertex added wherever another root takes over as the rightmost."""
     system = found.system
     matters = _is_otherwise_stable(system, found.points)

@@ -15,9 +15,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.linear import Linear
-from stageapp.analysis.results import Floats, SpecialPoint
-from stageapp.analysis.steady import Steady
+from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.equilibria import SpecialPoint
+from stageapp.analysis.stability.linearisation import Linear
 from stageapp.kernel.calls import tabulate
 
 _NUDGE = 1e-7
@@ -25,8 +26,8 @@ _SAME_DIRECTION = 1e-6  # the unfolding, beyond which the crossing has opened in
 
 
 @dataclass(frozen=True, eq=False)
-class Plane:
-    steady: Steady
+class ParameterPlane:
+    steady: SteadyProblem
     names: tuple[str, str]
     spans: tuple[tuple[float, float], tuple[float, float]]
 
@@ -49,7 +50,9 @@ class Plane:
 class DefiningSystem:
     """Of the curve through `seed`, which was found at `shares` by varying parameter `axis`."""
 
-    def __init__(self, plane: Plane, seed: SpecialPoint, shares: Floats, axis: int) -> None:
+    def __init__(
+        self, plane: ParameterPlane, seed: SpecialPoint, shares: Floats, axis: int
+    ) -> None:
         self.plane, self.type, self._axis = plane, seed.type, axis
         self._equations = equations = plane.steady.equations
         state = np.array(list(seed.state.values()))

@@ -5,15 +5,12 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Generic, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
 from stageapp.errors import StageAppError
 from stageapp.parallel import core_count, parallel_map
 from stageapp.task import Task
 
-Codes = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 Span = tuple[float, float]
 Thing = TypeVar("Thing", bound=Hashable)
 

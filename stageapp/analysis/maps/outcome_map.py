@@ -6,16 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.bifurcation import checked_range
-from stageapp.analysis.criteria import where_criteria_hold
+from stageapp.analysis.equilibria.equations import SteadyProblem
 from stageapp.analysis.maps.axes import map_axes
 from stageapp.analysis.maps.curves import Boundary, CurveSearch
-from stageapp.analysis.maps.defining import Plane
-from stageapp.analysis.maps.endings import Outcome, outcome_of
+from stageapp.analysis.maps.defining import ParameterPlane
 from stageapp.analysis.maps.grid import (
     SIZE,
-    Codes,
-    Flags,
     Numbering,
     Span,
     cells_of,
@@ -26,9 +22,11 @@ from stageapp.analysis.maps.grid import (
     nearest_cells,
     on_boundaries,
 )
-from stageapp.analysis.maps.survey import Endings, Survey
-from stageapp.analysis.results import Floats
-from stageapp.analysis.steady import Steady
+from stageapp.analysis.maps.outcome_grid import Endings, OutcomeGrid
+from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
+from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.results.attractors import Outcome, outcome_of
+from stageapp.analysis.theory.criteria import where_criteria_hold
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
@@ -78,7 +76,7 @@ def map_outcomes(
     model = scenario.model
     x, y = map_axes(model, x, y)
     spans = _span_of(model, x, x_range), _span_of(model, y, y_range)
-    plane = Plane(Steady(scenario, [x, y], averaged=True), (x, y), spans)
+    plane = ParameterPlane(SteadyProblem(scenario, [x, y], averaged=True), (x, y), spans)
     return _Mapping(plane, size, task or Task()).run(curves)
 
 
@@ -96,9 +94,9 @@ def _span_of(model: Model, name: str, given: Span | None) -> Span:
 
 
 class _Mapping:
-    def __init__(self, plane: Plane, size: int, task: Task) -> None:
+    def __init__(self, plane: ParameterPlane, size: int, task: Task) -> None:
         self._plane, self._size, self._task = plane, size, task
-        self._survey = Survey(plane, size, task)
+        self._survey = OutcomeGrid(plane, size, task)
         self._search = CurveSearch(plane, task)
         self._regions = np.zeros((size, size), np.int64)  # codes of `Survey.linearly`
         self._seen = np.zeros((size, size), np.int64)  # codes of `Survey.seen`

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stageapp.analysis.maps.defining import DefiningSystem
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
 from stageapp.task import Task
 
@@ -32,7 +32,7 @@ class Vertex(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class TracedCurve:
     system: DefiningSystem
     points: Floats
     lost_at: tuple[Floats, ...]  # the ends at which it could not be followed further
@@ -78,7 +78,7 @@ def correct(system: DefiningSystem, guess: Floats, normal: Floats) -> Vertex | N
     return None
 
 
-def trace(system: DefiningSystem, first: Vertex, task: Task) -> Trace | None:
+def trace(system: DefiningSystem, first: Vertex, task: Task) -> TracedCurve | None:
     """The whole curve through a vertex, or None if it does not go on from there."""
     onward, is_lost = _follow(system, first, task)
     lost_at = [onward[-1]] * is_lost
@@ -88,7 +88,7 @@ def trace(system: DefiningSystem, first: Vertex, task: Task) -> Trace | None:
         lost_at += [back[-1]] * is_lost
     points = np.array([*back[:0:-1], *onward])
     return (
-        Trace(system, points, tuple(lost_at))
+        TracedCurve(system, points, tuple(lost_at))
         if np.ptp(points[:, :2], axis=0).max() > 1e-6
         else None
     )

@@ -7,13 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from stageapp.analysis.bifurcation import checked_range
+from stageapp.analysis.attractors.classifier import Attractor
 from stageapp.analysis.maps.axes import basin_axes
-from stageapp.analysis.maps.endings import Way
-from stageapp.analysis.maps.fates import Attractor
 from stageapp.analysis.maps.grid import (
     SIZE,
-    Codes,
     Numbering,
     Span,
     centres,
@@ -21,7 +18,9 @@ from stageapp.analysis.maps.grid import (
     follow_boundaries,
     lattices,
 )
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Codes, Floats
+from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.results.attractors import Way
 from stageapp.analysis.tipping.trials import Destination, Trials
 from stageapp.errors import StageAppError
 from stageapp.model.level import level_of

@@ -11,19 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stageapp.analysis.attractors.classifier import Attractor, Fates
 from stageapp.analysis.maps.axes import adult_states, free_states, require_free
-from stageapp.analysis.maps.endings import Way
-from stageapp.analysis.maps.fates import Attractor, Fates
-from stageapp.analysis.maps.grid import Flags
-from stageapp.analysis.maps.open_run import OpenRun, held_at
-from stageapp.analysis.naming import spoken
-from stageapp.analysis.results import Floats
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.results.attractors import Way
 from stageapp.analysis.tipping.trials import Destination, Trials
+from stageapp.analysis.wording.naming import spoken
 from stageapp.errors import StageAppError
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 from stageapp.model.wording import number
 from stageapp.solve.failure import SimulationError
+from stageapp.solve.open_run import OpenRun, held_at
 from stageapp.task import Task
 
 _RTOL = 1e-7

@@ -12,19 +12,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.averaging import forcing_period, is_seasonal
-from stageapp.analysis.bifurcation import checked_range
-from stageapp.analysis.equilibria import find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.maps.axes import free_states
 from stageapp.analysis.maps.grid import Span
-from stageapp.analysis.maps.open_run import OpenRun, held_at
-from stageapp.analysis.results import Floats, Kind
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.results.equilibria import Kind
+from stageapp.analysis.seasons.averaging import forcing_period, is_seasonal
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.values import Schedule
 from stageapp.model.wording import number
 from stageapp.solve.failure import SimulationError
+from stageapp.solve.open_run import OpenRun, held_at
 from stageapp.solve.simulation import ATOL, RTOL, simulate
 from stageapp.task import Task
 

@@ -8,18 +8,18 @@ from types import MappingProxyType
 
 import numpy as np
 
-from stageapp.analysis.averaging import forcing_period
-from stageapp.analysis.equilibria import MAY_BE_INCOMPLETE
-from stageapp.analysis.maps.census import take_census
-from stageapp.analysis.maps.endings import Ending, Way, ending_name
-from stageapp.analysis.maps.fates import Attractor, Fates
-from stageapp.analysis.maps.grid import Flags
-from stageapp.analysis.maps.open_run import consistent
-from stageapp.analysis.naming import ranked
-from stageapp.analysis.steady import Steady
+from stageapp.analysis.attractors.census import take_census
+from stageapp.analysis.attractors.classifier import Attractor, Fates
+from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
+from stageapp.analysis.numerics.arrays import Flags
+from stageapp.analysis.results.attractors import Ending, Way, ending_name
+from stageapp.analysis.seasons.averaging import forcing_period
+from stageapp.analysis.wording.naming import ranked
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.scenario import Scenario
+from stageapp.solve.open_run import consistent
 from stageapp.task import Task
 
 _STARTS = 160
@@ -40,7 +40,7 @@ class Trials:
 
     def __init__(self, scenario: Scenario, task: Task) -> None:
         self.scenario, self.model = consistent(scenario), scenario.model
-        self._steady = steady = Steady(self.scenario, averaged=True)
+        self._steady = steady = SteadyProblem(self.scenario, averaged=True)
         self.census = take_census(steady, steady.values[None, :], _STARTS, task)
         if self.census.refusal:
             raise StageAppError(self.census.refusal)

@@ -11,9 +11,9 @@ from stageapp.cli.options import Commands, add_model_command, plot, require, sce
 from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from stageapp.analysis.cycles.results import CycleDiagram
-    from stageapp.analysis.results import Branch, Diagram, LongRun
-    from stageapp.charts.description import Chart
+    from stageapp.analysis.results.cycles import CycleDiagram
+    from stageapp.analysis.results.equilibria import Branch, Diagram, LongRun
+    from stageapp.charts.spec.description import Chart
     from stageapp.model.model import Model
     from stageapp.model.scenario import Scenario
 
@@ -35,10 +35,10 @@ def _bifurcate(options: argparse.Namespace) -> None:
 
     For a seasonal model, simulate the long-run minimum, mean and maximum instead.
     """
-    from stageapp.analysis.bifurcation import bifurcate
+    from stageapp.analysis.attractors.long_run import scan
+    from stageapp.analysis.bifurcation.diagram import bifurcate
     from stageapp.analysis.cycles.diagram import follow_cycles
-    from stageapp.analysis.long_run import scan
-    from stageapp.analysis.results import Diagram, NoEquilibria
+    from stageapp.analysis.results.equilibria import Diagram, NoEquilibria
     from stageapp.model.scenario import require_name
 
     scenario = scenario_from(options)
@@ -72,8 +72,8 @@ def _bifurcate(options: argparse.Namespace) -> None:
 def _charts(
     scenario: Scenario, result: Diagram | LongRun, cycles: CycleDiagram | None
 ) -> list[Chart]:
-    from stageapp.charts.bifurcation import sweep_chart
-    from stageapp.charts.cycles import period_chart, with_cycles
+    from stageapp.charts.plots.bifurcation import sweep_chart
+    from stageapp.charts.plots.cycles import period_chart, with_cycles
 
     chart = sweep_chart(scenario, result)
     if not (cycles and (cycles.branches or cycles.simulated)):
@@ -111,7 +111,7 @@ def _print_long_run(model: Model, result: LongRun) -> None:
 
 
 def _print_cycles(model: Model, cycles: CycleDiagram) -> None:
-    from stageapp.charts.cycles import irregular_note
+    from stageapp.charts.plots.cycles import irregular_note
 
     name = cycles.parameter
     stretches = [

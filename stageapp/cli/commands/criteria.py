@@ -9,7 +9,7 @@ from stageapp.cli.options import Commands, add_model_command, scenario_from
 from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from stageapp.analysis.criteria import Checked, Criteria
+    from stageapp.analysis.theory.criteria import Checked, Criteria
     from stageapp.model.theory import Theory
 
 
@@ -19,7 +19,7 @@ def register(commands: Commands) -> None:
 
 def _criteria(options: argparse.Namespace) -> None:
     """Check the conditions of the model's theorems."""
-    from stageapp.analysis.criteria import check_criteria
+    from stageapp.analysis.theory.criteria import check_criteria
 
     scenario = scenario_from(options)
     result = check_criteria(scenario)

@@ -9,7 +9,7 @@ from stageapp.cli.options import Commands, add_model_command, plot, scenario_fro
 from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from stageapp.analysis.cycles.results import Cycle
+    from stageapp.analysis.results.cycles import Cycle
 
 
 def register(commands: Commands) -> None:
@@ -22,7 +22,7 @@ def _cycle(options: argparse.Namespace) -> None:
     A run that comes to rest, or is irregular, is refused with a description of what it does.
     """
     from stageapp.analysis.cycles.attractor import find_cycle
-    from stageapp.charts.cycle import multipliers_chart, profile_chart
+    from stageapp.charts.plots.cycle import multipliers_chart, profile_chart
 
     scenario = scenario_from(options)
     cycle = find_cycle(scenario)

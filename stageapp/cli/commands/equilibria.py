@@ -10,8 +10,8 @@ from stageapp.cli.options import Commands, add_model_command, plot, scenario_fro
 from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from stageapp.analysis.results import Equilibria
-    from stageapp.charts.description import Chart
+    from stageapp.analysis.results.equilibria import Equilibria
+    from stageapp.charts.spec.description import Chart
 
 AVERAGED = "These results are for the model with averaged coefficients, not the seasonal one."
 _MOST_PANELS = 12
@@ -24,8 +24,8 @@ def register(commands: Commands) -> None:
 
 def _equilibria(options: argparse.Namespace) -> None:
     """List every non-negative equilibrium, with its stability and its rightmost roots."""
-    from stageapp.analysis.equilibria import find_equilibria
-    from stageapp.analysis.results import NoEquilibria
+    from stageapp.analysis.equilibria.find import find_equilibria
+    from stageapp.analysis.results.equilibria import NoEquilibria
 
     scenario = scenario_from(options)
     try:
@@ -49,7 +49,7 @@ def _equilibria(options: argparse.Namespace) -> None:
 
 def _charts(result: Equilibria) -> list[Chart]:
     """The roots of each equilibrium, the stable ones first."""
-    from stageapp.charts.roots import roots_chart
+    from stageapp.charts.plots.roots import roots_chart
 
     shown = sorted(result.equilibria, key=lambda each: not each.stable)[:_MOST_PANELS]
     if len(shown) < len(result.equilibria):

@@ -31,8 +31,8 @@ def _fit(options: argparse.Namespace) -> None:
     from stageapp.analysis.fitting.projection import check_outlook, project
     from stageapp.analysis.fitting.saved_table import table_to_plain
     from stageapp.analysis.fitting.survey import map_survey
-    from stageapp.charts.field.plans import plan_charts
-    from stageapp.charts.field.survey import fit_charts
+    from stageapp.charts.plots.field.plans import plan_charts
+    from stageapp.charts.plots.field.survey import fit_charts
 
     scenario = scenario_from(options)
     columns, settings, outlook = (
@@ -78,7 +78,7 @@ def _best_yield(result: Fit) -> FittedYield | None:
 
 def _print_tables(result: Fit, projection: Projection | None, most: FittedYield | None) -> None:
     from stageapp.analysis.fitting.projection import CAVEAT
-    from stageapp.charts.field import summary
+    from stageapp.charts.plots.field import summary
 
     print_table(*summary.estimate_rows(result))
     print(f"\n{summary.fit_quality(result)}")

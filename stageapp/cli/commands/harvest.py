@@ -10,7 +10,7 @@ from stageapp.cli.output import print_json, print_table, warn
 from stageapp.errors import StageAppError
 
 if TYPE_CHECKING:
-    from stageapp.analysis.harvest.results import Harvest, Optimum, Prices
+    from stageapp.analysis.results.harvest import Harvest, Optimum, Prices
 
 
 def register(commands: Commands) -> None:
@@ -37,10 +37,10 @@ def _yield(options: argparse.Namespace) -> None:
 
     With a price and a cost, also the maximum economic yield and the open-access effort.
     """
-    from stageapp.analysis.harvest.study import analyse_harvest
-    from stageapp.analysis.harvest.swings import cycles_along
-    from stageapp.charts.harvest import summary
-    from stageapp.charts.harvest.chart import yield_chart
+    from stageapp.analysis.harvest.best_yield import analyse_harvest
+    from stageapp.analysis.harvest.current_yield import cycles_along
+    from stageapp.charts.plots.harvest import summary
+    from stageapp.charts.plots.harvest.chart import yield_chart
 
     harvest = analyse_harvest(
         scenario_from(options),
@@ -66,7 +66,7 @@ def _yield(options: argparse.Namespace) -> None:
 
 
 def _prices(price: float | None, costs: list[str]) -> Prices | None:
-    from stageapp.analysis.harvest.results import Prices
+    from stageapp.analysis.results.harvest import Prices
 
     require((price is None) == (not costs), "--price and --cost are needed together.")
     if price is None:

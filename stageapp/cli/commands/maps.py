@@ -11,8 +11,8 @@ from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
     from stageapp.analysis.maps.curves import Boundary
-    from stageapp.analysis.maps.grid import Flags
     from stageapp.analysis.maps.outcome_map import OutcomeMap
+    from stageapp.analysis.numerics.arrays import Flags
     from stageapp.model.model import Model
 
 
@@ -38,7 +38,7 @@ def add_plane(parser: argparse.ArgumentParser, metavar: str, axis: str, span: st
 def _map(options: argparse.Namespace) -> None:
     """Map the outcome over two parameters, with the fold, transcritical and Hopf curves."""
     from stageapp.analysis.maps.outcome_map import map_criteria, map_outcomes
-    from stageapp.charts.maps import outcome_chart
+    from stageapp.charts.plots.maps import outcome_chart
     from stageapp.model.scenario import require_name
 
     scenario = scenario_from(options)

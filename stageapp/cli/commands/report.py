@@ -16,7 +16,7 @@ def register(commands: Commands) -> None:
 
 def _report(options: argparse.Namespace) -> None:
     """Write the equations, values, results and figures as one HTML page."""
-    from stageapp.charts.report.page import report_html, save_report
+    from stageapp.charts.output.report.page import report_html, save_report
 
     scenario_from(options)
     if options.output is None:

@@ -11,7 +11,7 @@ from stageapp.cli.options import Commands, add_model_command, plot, require, sce
 from stageapp.cli.output import warn
 
 if TYPE_CHECKING:
-    from stageapp.charts.description import Chart
+    from stageapp.charts.spec.description import Chart
     from stageapp.solve.solution import Solution
 
 _ROWS_AT_ONCE = 10_000
@@ -45,7 +45,7 @@ def _simulate(options: argparse.Namespace) -> None:
 
 
 def _chart(solution: Solution) -> Chart:
-    from stageapp.charts.time_series import time_series
+    from stageapp.charts.plots.time_series import time_series
 
     return time_series(solution)
 

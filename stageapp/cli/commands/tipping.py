@@ -12,7 +12,7 @@ from stageapp.cli.output import print_json, print_table, warn
 if TYPE_CHECKING:
     from stageapp.analysis.tipping.ramp import Leg, Ramp
     from stageapp.analysis.tipping.trials import Destination
-    from stageapp.charts.description import Chart
+    from stageapp.charts.spec.description import Chart
     from stageapp.model.model import Model
     from stageapp.model.scenario import Scenario
 
@@ -41,7 +41,7 @@ def register(commands: Commands) -> None:
 def _basins(options: argparse.Namespace) -> None:
     """Find where each constant history of two populations leads."""
     from stageapp.analysis.tipping.basins import find_basins
-    from stageapp.charts.tipping import basins_chart
+    from stageapp.charts.plots.tipping import basins_chart
 
     scenario = scenario_from(options)
     found = find_basins(
@@ -77,7 +77,7 @@ def _plain(destination: Destination | None) -> dict[str, Any] | None:
 def _critical_loss(options: argparse.Namespace) -> None:
     """Find the smallest sudden loss of adults from which the population does not recover."""
     from stageapp.analysis.tipping.loss import critical_losses
-    from stageapp.charts.tipping import loss_chart
+    from stageapp.charts.plots.tipping import loss_chart
 
     scenario = scenario_from(options)
     found = critical_losses(scenario, options.state)
@@ -133,10 +133,10 @@ def _plain_leg(model: Model, leg: Leg) -> dict[str, Any]:
 
 
 def _ramp_chart(scenario: Scenario, found: Ramp) -> Chart:
-    from stageapp.analysis.bifurcation import bifurcate
-    from stageapp.charts.bifurcation import bifurcation_chart
-    from stageapp.charts.phase_plane import leading_states
-    from stageapp.charts.tipping import with_ramp
+    from stageapp.analysis.bifurcation.diagram import bifurcate
+    from stageapp.charts.plots.bifurcation import bifurcation_chart
+    from stageapp.charts.plots.phase_plane import leading_states
+    from stageapp.charts.plots.tipping import with_ramp
 
     diagram = bifurcate(scenario, found.parameter, *found.values[[0, -1]], averaged=True)
     model = scenario.model

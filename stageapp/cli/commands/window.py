@@ -22,7 +22,7 @@ def _open(options: argparse.Namespace) -> int:
         "There is no display to open the window on. `stageapp --help` lists the commands that "
         "need none.",
     )
-    from stageapp.gui.app import run
+    from stageapp.gui.shell.app import run
 
     return run(options.file)
 
@@ -32,7 +32,7 @@ def _self_test(options: argparse.Namespace) -> int:
     if not _has_display():
         print("There is no display, so the window is drawn off screen.", file=sys.stderr)
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    from stageapp.gui.self_test import run
+    from stageapp.gui.selftest.tour import run
 
     return run(options.screenshots)
 

@@ -17,12 +17,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
 
-from stageapp.charts.palette import MUTED, WARNING
+from stageapp.charts.spec.palette import MUTED, WARNING
 from stageapp.errors import ModelError
 from stageapp.gui.editor.highlighter import Highlighter, qt_offset
 from stageapp.gui.filing.drops import dragged_file
-from stageapp.gui.theme import theme
-from stageapp.gui.widgets import tooltip
+from stageapp.gui.widgets.basic import tooltip
+from stageapp.gui.widgets.theme import theme
 
 _WORD = re.compile(r"[\w.]+|.")
 _PADDING = 6

@@ -6,8 +6,8 @@ import re
 
 from PySide6.QtGui import QFont, QSyntaxHighlighter, QTextCharFormat, QTextDocument
 
-from stageapp.charts.palette import ACCENT, CATCH, GOOD, INK, MUTED
-from stageapp.gui.theme import theme
+from stageapp.charts.spec.palette import ACCENT, CATCH, GOOD, INK, MUTED
+from stageapp.gui.widgets.theme import theme
 from stageapp.model.model import Model
 from stageapp.model.scope import CONSTANTS, FUNCTIONS
 from stageapp.model.syntax import NAME

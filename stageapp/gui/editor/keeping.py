@@ -10,13 +10,13 @@ from stageapp.errors import StageAppError
 from stageapp.files.atomic import write_atomically
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.my_models import is_kept, place_for, renamed, save_my_model
-from stageapp.gui.dialogs import tell
 from stageapp.gui.editor.draft import draft_of, settled, with_edited_model
 from stageapp.gui.filing.dialogs import Answer, ask, choose_to_save, file_name, may_replace
+from stageapp.gui.widgets.dialogs import tell
 from stageapp.model.model import Model
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 _REFUSED = "The model was not saved"
 

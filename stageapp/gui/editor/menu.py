@@ -13,12 +13,12 @@ from stageapp.files.model_file import read_model
 from stageapp.files.my_models import made_models_folder, templates
 from stageapp.gui.editor.draft import draft_of
 from stageapp.gui.editor.keeping import may_leave_edits, save_as_model_file, save_to_my_models
-from stageapp.gui.widgets import literal
+from stageapp.gui.widgets.basic import literal
 from stageapp.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from stageapp.gui.editor.panel import Editor
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 
 class EditorCommands(QObject):

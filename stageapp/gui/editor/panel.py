@@ -16,14 +16,14 @@ from stageapp.gui.editor.code_box import CodeBox
 from stageapp.gui.editor.draft import draft_of, with_draft, with_edited_model
 from stageapp.gui.editor.keeping import save_to_my_models
 from stageapp.gui.help.manual import show_manual
-from stageapp.gui.side_panel import SidePanel
-from stageapp.gui.widgets import GAP, Notice, button, column, holder, label, row
-from stageapp.gui.workers import Job
+from stageapp.gui.state.workers import Job
+from stageapp.gui.widgets.basic import GAP, Notice, button, column, holder, label, row
+from stageapp.gui.widgets.side_panel import SidePanel
 from stageapp.model.model import Model
 from stageapp.task import Task
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 _PAUSE = 250  # ms without a key before the text is read
 _STALE_THEORY = (

@@ -10,17 +10,17 @@ from PySide6.QtCore import QEvent, QObject
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_document
 from stageapp.files.scenario_file import SUFFIX, is_scenario_file, read_document, write_document
-from stageapp.gui.dialogs import tell
 from stageapp.gui.editor.draft import draft_of, settled
 from stageapp.gui.filing import dialogs, recent
 from stageapp.gui.filing.changes import is_unsaved
 from stageapp.gui.filing.dialogs import Answer
 from stageapp.gui.filing.recovery import Copy, Keeper, left_behind
 from stageapp.gui.tabs.data.menu import TABLES, is_table_file, open_table
+from stageapp.gui.widgets.dialogs import tell
 from stageapp.model.document import Document
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 _OPENED = ("Scenarios and models (*.stage *.toml)", TABLES, "All files (*)")
 _Stamp = tuple[int, int] | None
@@ -54,7 +54,7 @@ class CurrentFile(QObject):
         return self.path.name if self.path else self._session.document.title or "Untitled"
 
     def new(self) -> None:
-        from stageapp.gui.app import welcome
+        from stageapp.gui.shell.app import welcome
 
         if self._window.may_discard():
             self._session.load(welcome())

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from stageapp.gui.preferences import recall_text, remember
+from stageapp.gui.state.preferences import recall_text, remember
 
 Answer = QMessageBox.StandardButton
 _LONGEST_NAME = 60

@@ -12,15 +12,15 @@ from typing import TypeVar
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
-from stageapp.charts.description import Chart
-from stageapp.charts.export import save_charts
-from stageapp.charts.numbers import charts_csv
-from stageapp.gui.dialogs import tell
+from stageapp.charts.output.export import save_charts
+from stageapp.charts.output.numbers import charts_csv
+from stageapp.charts.spec.description import Chart
 from stageapp.gui.editor.draft import settled
 from stageapp.gui.filing.dialogs import choose_to_save, file_name
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.workers import Job, Stopped
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job, Stopped
+from stageapp.gui.widgets.dialogs import tell
 from stageapp.task import Task
 
 Result = TypeVar("Result")
@@ -51,7 +51,7 @@ def save_numbers(views: Sequence[ChartView]) -> None:
 
 def copy_figure(views: Sequence[ChartView]) -> None:
     def draw(task: Task) -> QImage:
-        from stageapp.charts.figure import render
+        from stageapp.charts.output.figure import render
 
         return QImage.fromData(render(charts, "png"))
 
@@ -81,7 +81,7 @@ def copy_numbers(views: Sequence[ChartView]) -> None:
 
 def save_report(session: Session, window: QWidget) -> None:
     def write(path: Path, task: Task) -> Path:
-        from stageapp.charts.report import page
+        from stageapp.charts.output.report import page
 
         page.save_report(document, path, task)
         return path

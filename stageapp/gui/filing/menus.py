@@ -13,10 +13,10 @@ from stageapp.gui.filing.current_file import CurrentFile
 from stageapp.gui.filing.drops import Drops
 from stageapp.gui.filing.undo import History
 from stageapp.gui.plot.view import ChartView, chart_views
-from stageapp.gui.widgets import literal
+from stageapp.gui.widgets.basic import literal
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 Export = Callable[[Sequence[ChartView]], None]
 

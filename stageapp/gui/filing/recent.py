@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from stageapp.gui.preferences import recall_text, remember
+from stageapp.gui.state.preferences import recall_text, remember
 
 _KEY = "files/recent"
 _MOST = 9  # each has a digit for its key

@@ -9,7 +9,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QLabel, QListWidget, QPlainTextEdit, QWidget
 
 from stageapp.files.licences import licences
-from stageapp.gui.widgets import GAP, button, column, label, row
+from stageapp.gui.widgets.basic import GAP, button, column, label, row
 from stageapp.version import __version__
 
 _ICON = 56

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 
 def install(window: MainWindow) -> None:

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QTextBrowser
 
-from stageapp.gui.theme import theme
+from stageapp.gui.widgets.theme import theme
 
 _MARGIN = 18
 _MARKDOWN = QTextDocument.MarkdownFeature

@@ -10,12 +10,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
-from stageapp.charts import description as d
-from stageapp.charts.palette import GRID, INK, MUTED, PAPER
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.palette import GRID, INK, MUTED, PAPER
 from stageapp.gui.plot import scales, strokes
 from stageapp.gui.plot.layers import LayerPainter
 from stageapp.gui.plot.projection import Projection
-from stageapp.gui.theme import theme
+from stageapp.gui.widgets.theme import theme
 
 BLANK = d.Chart("", d.Axis(""), d.Axis(""))
 RIGHT_MARGIN = 1.3  # lines of type

@@ -9,13 +9,13 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QApplication
 
-from stageapp.charts import description as d
-from stageapp.charts.palette import PAPER
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.palette import PAPER
 from stageapp.gui.plot import probe, scales
 from stageapp.gui.plot.axes import RIGHT_MARGIN, ChartAxis, ChartBox
-from stageapp.gui.right_of_way import drawing
-from stageapp.gui.theme import theme
-from stageapp.gui.widgets import label
+from stageapp.gui.state.drawing_priority import drawing
+from stageapp.gui.widgets.basic import label
+from stageapp.gui.widgets.theme import theme
 
 _DEEPEST_ZOOM = 1e-7  # of the fitted range
 _WIDEST_ZOOM = 20.0

@@ -12,11 +12,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPainterPath, QPixmap, QPolygonF
 
-from stageapp.charts import description as d
-from stageapp.charts.palette import PAPER, Colour
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.palette import PAPER, Colour
 from stageapp.gui.plot import strokes
 from stageapp.gui.plot.projection import Projection
-from stageapp.gui.theme import theme
+from stageapp.gui.widgets.theme import theme
 
 _CHUNK = 24  # Qt's time to stroke a thick line grows far faster than its number of points
 _STAMPED_BEYOND = 40  # markers

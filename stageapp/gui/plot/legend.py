@@ -6,13 +6,13 @@ from PySide6.QtCore import QEvent, QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from stageapp.charts import description as d
-from stageapp.charts.palette import HEAT, INK, MUTED
-from stageapp.charts.wording import number
-from stageapp.gui.glossary import explain
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.palette import HEAT, INK, MUTED
+from stageapp.charts.spec.wording import number
 from stageapp.gui.plot import strokes
-from stageapp.gui.theme import theme
-from stageapp.gui.widgets import tooltip
+from stageapp.gui.widgets.basic import tooltip
+from stageapp.gui.widgets.glossary import explain
+from stageapp.gui.widgets.theme import theme
 
 _MOST_ROWS = 4
 _CENTRED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip

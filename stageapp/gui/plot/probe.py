@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.charts import description as d
-from stageapp.charts.wording import number
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.wording import number
 from stageapp.gui.plot.projection import Projection
 
 _REACH = 12.0  # pixels, at the usual size of type

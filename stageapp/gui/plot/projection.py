@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.charts.description import Floats
+from stageapp.charts.spec.description import Floats
 from stageapp.gui.plot.scales import Range, scaled, unscaled
 
 _FAR = 1e6  # pixels; Qt's painter overflows on far larger coordinates

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from stageapp.charts import description as d
-from stageapp.charts.description import Floats
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.description import Floats
 
 Range = tuple[float, float]
 

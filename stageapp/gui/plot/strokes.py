@@ -10,10 +10,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
-from stageapp.charts import description as d
-from stageapp.charts.description import Dash, Floats, Shape
-from stageapp.charts.palette import HEAT, PAPER
-from stageapp.gui.theme import theme
+from stageapp.charts.spec import description as d
+from stageapp.charts.spec.description import Dash, Floats, Shape
+from stageapp.charts.spec.palette import HEAT, PAPER
+from stageapp.gui.widgets.theme import theme
 
 LINE_WIDTH = 2.2  # pixels, at the usual size of type
 MARKER_RADIUS = 5.0

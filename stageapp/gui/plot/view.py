@@ -10,15 +10,15 @@ from PySide6.QtCore import QEvent, QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton, QWidget
 
-from stageapp.charts import description as d
-from stageapp.gui import registry
+from stageapp.charts.spec import description as d
 from stageapp.gui.plot.axes import BLANK
 from stageapp.gui.plot.canvas import Canvas
 from stageapp.gui.plot.legend import Legend
 from stageapp.gui.plot.scales import unscaled
-from stageapp.gui.session import Session
-from stageapp.gui.theme import theme
-from stageapp.gui.widgets import GAP, Elided, Fader, column, row, tool_button, tooltip
+from stageapp.gui.shell import registry
+from stageapp.gui.state.session import Session
+from stageapp.gui.widgets.basic import GAP, Elided, Fader, column, row, tool_button, tooltip
+from stageapp.gui.widgets.theme import theme
 
 _ZOOM_STEP = 0.8
 _SERIALS = count()

@@ -7,21 +7,17 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox
 
-from stageapp.analysis.cycles.results import CyclePoint
-from stageapp.analysis.results import SpecialPoint
-from stageapp.charts import wording
-from stageapp.charts.bifurcation import point_name
-from stageapp.charts.cycles import change_name, irregular_note
-from stageapp.charts.palette import INK, MUTED
+from stageapp.analysis.results.cycles import CyclePoint
+from stageapp.analysis.results.equilibria import SpecialPoint
+from stageapp.charts.plots.bifurcation import point_name
+from stageapp.charts.plots.cycles import change_name, irregular_note
+from stageapp.charts.spec import wording
+from stageapp.charts.spec.palette import INK, MUTED
 from stageapp.errors import StageAppError
-from stageapp.gui import registry
-from stageapp.gui.cycles_overlay import CyclesOverlay
-from stageapp.gui.form import entry_text, read_number
-from stageapp.gui.glossary import explain
-from stageapp.gui.part import Tab
-from stageapp.gui.session import Session
-from stageapp.gui.table import Cell, Table
+from stageapp.gui.shell import registry
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.cycle_panel import PERIOD, CyclePanel
+from stageapp.gui.tabs.cycles_overlay import CyclesOverlay
 from stageapp.gui.tabs.diagram_panel import (
     BIFURCATION_DIAGRAM,
     DiagramPanel,
@@ -29,8 +25,12 @@ from stageapp.gui.tabs.diagram_panel import (
     quantity_options,
 )
 from stageapp.gui.tabs.equilibria_table import AveragedSwitch
-from stageapp.gui.widgets import Choice, Entry, Notice, card, column, label, row, splitter
-from stageapp.gui.wrapping import Wrapping
+from stageapp.gui.tabs.panel import Tab
+from stageapp.gui.widgets.basic import Choice, Entry, Notice, card, column, label, row, splitter
+from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.glossary import explain
+from stageapp.gui.widgets.table import Cell, Table
+from stageapp.gui.widgets.wrapping import Wrapping
 
 ID = BIFURCATION_DIAGRAM
 _SEASONAL = (

@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 from PySide6.QtWidgets import QToolButton
 
-from stageapp.analysis.cycles.results import Cycle, CycleDiagram
-from stageapp.charts import cycle as one_cycle
-from stageapp.charts import cycles as many_cycles
-from stageapp.charts import wording
-from stageapp.gui.cycles_overlay import CyclesOverlay
-from stageapp.gui.part import Part
+from stageapp.analysis.results.cycles import Cycle, CycleDiagram
+from stageapp.charts.plots import cycle as one_cycle
+from stageapp.charts.plots import cycles as many_cycles
+from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.cycles_overlay import CyclesOverlay
 from stageapp.gui.tabs.diagram_panel import BIFURCATION_DIAGRAM, DiagramPanel
-from stageapp.gui.widgets import Notice, column
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Notice, column
 from stageapp.model.level import level_of
 
 PROFILE = "bifurcation/cycle"  # its settings: shown, and the branch and vertex that were clicked

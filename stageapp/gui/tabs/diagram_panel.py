@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 
-from stageapp.charts import bifurcation, wording
-from stageapp.charts.phase_plane import leading_states
+from stageapp.charts.plots import bifurcation
+from stageapp.charts.plots.phase_plane import leading_states
+from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui import registry
-from stageapp.gui.live import OVERVIEW_DIAGRAM, Sweep
-from stageapp.gui.part import Overlay, Part
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.slider import on_step, round_step
-from stageapp.gui.widgets import column
+from stageapp.gui.shell import registry
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM, Sweep
+from stageapp.gui.tabs.panel import Overlay, Part
+from stageapp.gui.widgets.basic import column
+from stageapp.gui.widgets.slider import on_step, round_step
 from stageapp.model.level import with_level
 from stageapp.model.model import Model
 

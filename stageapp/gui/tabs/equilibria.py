@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from stageapp.charts import roots
-from stageapp.gui import registry
-from stageapp.gui.part import Tab
+from stageapp.charts.plots import roots
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
+from stageapp.gui.shell import registry
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.equilibria_table import EquilibriaTable
-from stageapp.gui.widgets import column, splitter
+from stageapp.gui.tabs.panel import Tab
+from stageapp.gui.widgets.basic import column, splitter
 
 ID = "equilibria"
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
-from stageapp.analysis.results import Equilibrium, Kind
-from stageapp.charts import wording
-from stageapp.charts.palette import GOOD, INK, MUTED
-from stageapp.charts.roots import root_text
-from stageapp.gui.glossary import TERMS, explain
-from stageapp.gui.part import Part
-from stageapp.gui.session import Session
-from stageapp.gui.table import Cell, Table
-from stageapp.gui.widgets import Notice, card, column, tooltip
+from stageapp.analysis.results.equilibria import Equilibrium, Kind
+from stageapp.charts.plots.roots import root_text
+from stageapp.charts.spec import wording
+from stageapp.charts.spec.palette import GOOD, INK, MUTED
+from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Notice, card, column, tooltip
+from stageapp.gui.widgets.glossary import TERMS, explain
+from stageapp.gui.widgets.table import Cell, Table
 from stageapp.model.model import Model
 
 _SEASONAL = "This model changes with time, so it has no equilibria."

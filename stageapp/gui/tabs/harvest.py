@@ -7,25 +7,25 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from stageapp.analysis.harvest.efforts import NO_CATCH, NO_EFFORT
-from stageapp.analysis.harvest.results import Harvest, Prices
-from stageapp.charts import wording
-from stageapp.charts.harvest import chart, summary
-from stageapp.charts.harvest.choices import chosen_efforts, chosen_prices
+from stageapp.analysis.results.harvest import Harvest, Prices
+from stageapp.charts.plots.harvest import chart, summary
+from stageapp.charts.plots.harvest.choices import chosen_efforts, chosen_prices
+from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui.part import Tab
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.slider import on_step, round_step
-from stageapp.gui.table import Cell, Table
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.harvest_advice import Advice
 from stageapp.gui.tabs.harvest_controls import Controls
-from stageapp.gui.widgets import Notice, card, column, splitter
+from stageapp.gui.tabs.panel import Tab
+from stageapp.gui.widgets.basic import Notice, card, column, splitter
+from stageapp.gui.widgets.slider import on_step, round_step
+from stageapp.gui.widgets.table import Cell, Table
 from stageapp.model.level import with_level
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
 if TYPE_CHECKING:
-    from stageapp.analysis.cycles.results import CycleDiagram
+    from stageapp.analysis.results.cycles import CycleDiagram
 
 ID = "yield/chart"
 
@@ -167,13 +167,13 @@ def _amount(value: float) -> Cell:
 
 
 def _study(question: Question, task: Task) -> Harvest:
-    from stageapp.analysis.harvest.study import analyse_harvest
+    from stageapp.analysis.harvest.best_yield import analyse_harvest
 
     scenario, efforts, prices, averaged = question
     return analyse_harvest(scenario, efforts, prices=prices, averaged=averaged, task=task)
 
 
 def _cycles(harvest: Harvest, task: Task) -> CycleDiagram | None:
-    from stageapp.analysis.harvest.swings import cycles_along
+    from stageapp.analysis.harvest.current_yield import cycles_along
 
     return cycles_along(harvest, task)

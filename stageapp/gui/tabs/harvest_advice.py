@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 
-from stageapp.analysis.harvest.results import Harvest
-from stageapp.charts.harvest import summary
-from stageapp.charts.palette import MUTED, WARNING
-from stageapp.gui.part import Part
-from stageapp.gui.session import Session
-from stageapp.gui.sheet import Look, Sheet, SheetView, SheetWriter
-from stageapp.gui.widgets import Fader, button, card, column, label, row
+from stageapp.analysis.results.harvest import Harvest
+from stageapp.charts.plots.harvest import summary
+from stageapp.charts.spec.palette import MUTED, WARNING
+from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Fader, button, card, column, label, row
+from stageapp.gui.widgets.formula_page import Look, Sheet, SheetView, SheetWriter
 from stageapp.model import syntax
 from stageapp.model.scenario import Scenario
 from stageapp.model.theory import Quantity
@@ -24,7 +24,7 @@ from stageapp.model.typeset import typeset_quantity
 from stageapp.task import Task
 
 if TYPE_CHECKING:
-    from stageapp.analysis.harvest.swings import CurrentYield
+    from stageapp.analysis.harvest.current_yield import CurrentYield
 
 
 class Advice(Part):
@@ -93,7 +93,7 @@ class Advice(Part):
 
 
 def _current(scenario: Scenario, task: Task) -> CurrentYield:
-    from stageapp.analysis.harvest.swings import current_yield
+    from stageapp.analysis.harvest.current_yield import current_yield
 
     return current_yield(scenario, task)
 

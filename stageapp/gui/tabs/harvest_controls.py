@@ -5,15 +5,15 @@ from __future__ import annotations
 from functools import partial
 
 from stageapp.analysis.harvest.efforts import efforts_of
-from stageapp.charts import wording
-from stageapp.charts.harvest import choices
+from stageapp.charts.plots.harvest import choices
+from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui.form import entry_text, read_number
-from stageapp.gui.part import Part
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.equilibria_table import AveragedSwitch
-from stageapp.gui.widgets import GAP, Choice, Entry, Notice, column, label, row, tooltip
-from stageapp.gui.wrapping import Wrapping
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import GAP, Choice, Entry, Notice, column, label, row, tooltip
+from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.wrapping import Wrapping
 
 _NO_SECOND = "(none)"
 _PRICE = "What a unit of catch sells for."

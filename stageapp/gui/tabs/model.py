@@ -6,13 +6,13 @@ import html
 from collections.abc import Iterator
 from functools import partial
 
-from stageapp.charts import wording
-from stageapp.charts.palette import MUTED
+from stageapp.charts.spec import wording
+from stageapp.charts.spec.palette import MUTED
 from stageapp.gui.editor.menu import EditorCommands
-from stageapp.gui.part import Tab
-from stageapp.gui.session import Session
-from stageapp.gui.sheet import MIDDLE, UNBROKEN, Look, Sheet, SheetView, SheetWriter
-from stageapp.gui.widgets import button, card, column, row, splitter
+from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.panel import Tab
+from stageapp.gui.widgets.basic import button, card, column, row, splitter
+from stageapp.gui.widgets.formula_page import MIDDLE, UNBROKEN, Look, Sheet, SheetView, SheetWriter
 from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import html_symbol

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from stageapp.charts import wording
-from stageapp.gui.live import OVERVIEW_DIAGRAM
-from stageapp.gui.part import Tab
-from stageapp.gui.session import Session
+from stageapp.charts.spec import wording
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM
 from stageapp.gui.tabs.diagram_panel import DiagramPanel, chosen_quantity, quantity_options
 from stageapp.gui.tabs.equilibria_table import EquilibriaTable
+from stageapp.gui.tabs.panel import Tab
 from stageapp.gui.tabs.run_panels import TIME_SERIES, PhasePanel, TimeSeriesPanel
-from stageapp.gui.widgets import Chooser, Notice, column, splitter
+from stageapp.gui.widgets.basic import Chooser, Notice, column, splitter
 
 
 class OverviewTab(Tab):

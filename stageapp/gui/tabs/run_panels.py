@@ -6,21 +6,22 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from stageapp.charts import phase_plane, time_series, wording
-from stageapp.charts.phase_plane import Plane
-from stageapp.charts.trace import Trace, trace
-from stageapp.gui import registry
-from stageapp.gui.part import Overlay, Part
+from stageapp.charts.plots import phase_plane, time_series
+from stageapp.charts.plots.phase_plane import Plane
+from stageapp.charts.plots.trace import Trace, trace
+from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.status import PREPARING, is_ready
+from stageapp.gui.shell import registry
+from stageapp.gui.shell.status import PREPARING, is_ready
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.diagram_panel import (
     EVERY_STATE,
     chosen_quantity,
     quantities_for,
     quantity_options,
 )
-from stageapp.gui.widgets import Chooser, column, tool_button
+from stageapp.gui.tabs.panel import Overlay, Part
+from stageapp.gui.widgets.basic import Chooser, column, tool_button
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 

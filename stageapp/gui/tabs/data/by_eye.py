@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from stageapp.analysis.fitting.survey import Survey
-from stageapp.charts.description import Chart
-from stageapp.charts.field.survey import survey_chart
-from stageapp.charts.trace import trace
-from stageapp.gui.part import Part
+from stageapp.charts.plots.field.survey import survey_chart
+from stageapp.charts.plots.trace import trace
+from stageapp.charts.spec.description import Chart
 from stageapp.gui.plot.view import ChartView
+from stageapp.gui.state.workers import Job
 from stageapp.gui.tabs.data.step import show_no_chart
 from stageapp.gui.tabs.data.study import Answer
-from stageapp.gui.workers import Job
+from stageapp.gui.tabs.panel import Part
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 

@@ -7,7 +7,7 @@ from functools import partial
 from stageapp.files.tables import ReadOptions
 from stageapp.gui.tabs.data.loader import Reading
 from stageapp.gui.tabs.data.step import Step, labelled, whole_number
-from stageapp.gui.widgets import Choice, card, holder, label
+from stageapp.gui.widgets.basic import Choice, card, holder, label
 
 _AUTOMATIC = "Automatic"
 _SEPARATORS = {

@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QProgressBar
 
 from stageapp.analysis.fitting.fit import BestSoFar, Fit
 from stageapp.analysis.fitting.survey import Survey
-from stageapp.charts import wording
-from stageapp.charts.field import summary
-from stageapp.charts.field.survey import residual_chart, survey_chart
+from stageapp.charts.plots.field import summary
+from stageapp.charts.plots.field.survey import residual_chart, survey_chart
+from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.table import Table
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Stopped
 from stageapp.gui.tabs.data.by_eye import ByEye
 from stageapp.gui.tabs.data.free_values import FreeValues
 from stageapp.gui.tabs.data.step import Remarks, Step, labelled, show_no_chart, whole_number
 from stageapp.gui.tabs.data.study import NO_FIT, Answer
-from stageapp.gui.widgets import (
+from stageapp.gui.widgets.basic import (
     Choice,
     Chooser,
     Notice,
@@ -30,7 +30,7 @@ from stageapp.gui.widgets import (
     splitter,
     tooltip,
 )
-from stageapp.gui.workers import Stopped
+from stageapp.gui.widgets.table import Table
 
 _ID = "data/fit"
 _SCALES = {"log": "Log (relative)", "plain": "Plain (absolute)"}

@@ -9,11 +9,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QSizePolicy, QWidget
 
-from stageapp.charts.field.summary import free_title
-from stageapp.gui.form import entry_text, read_number
+from stageapp.charts.plots.field.summary import free_title
 from stageapp.gui.tabs.data.guesses import first_bounds
 from stageapp.gui.tabs.data.step import Scroller, Step
-from stageapp.gui.widgets import column, holder, label, literal, row, tooltip
+from stageapp.gui.widgets.basic import column, holder, label, literal, row, tooltip
+from stageapp.gui.widgets.form import entry_text, read_number
 from stageapp.model.model import Model
 from stageapp.model.study import Free
 

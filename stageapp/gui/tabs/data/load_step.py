@@ -9,20 +9,30 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFrame, QPushButton
 
-from stageapp.charts.field.summary import table_size
+from stageapp.charts.plots.field.summary import table_size
 from stageapp.files.tables import AmbiguousTable
 from stageapp.gui.filing.drops import dragged_file
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Stopped
 from stageapp.gui.tabs.data import menu
 from stageapp.gui.tabs.data.corrections import Corrections
 from stageapp.gui.tabs.data.loader import Reading
 from stageapp.gui.tabs.data.preview import DataRows, LeftOutRows, Preview
 from stageapp.gui.tabs.data.step import Remarks, Step
-from stageapp.gui.widgets import Elided, Notice, button, card, column, holder, label, literal, row
-from stageapp.gui.workers import Stopped
+from stageapp.gui.widgets.basic import (
+    Elided,
+    Notice,
+    button,
+    card,
+    column,
+    holder,
+    label,
+    literal,
+    row,
+)
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 _WELCOME = (
     "Load your counts, catches and effort, with a column of years or dates.\n"

@@ -13,8 +13,8 @@ from stageapp.analysis.fitting.saved_table import table_to_plain
 from stageapp.errors import StageAppError
 from stageapp.files.tables import ReadOptions, read_pasted, read_table
 from stageapp.files.tables.reader import sheets_of
-from stageapp.gui.session import Session
-from stageapp.gui.workers import Job
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job
 from stageapp.model.document import Plain
 from stageapp.model.table import Table
 from stageapp.task import Task

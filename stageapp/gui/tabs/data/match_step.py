@@ -7,14 +7,14 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from stageapp.analysis.fitting.survey import read_quantity
-from stageapp.charts import wording
-from stageapp.charts.field.summary import quantity_choices
+from stageapp.charts.plots.field.summary import quantity_choices
+from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.data.by_eye import ByEye
 from stageapp.gui.tabs.data.guesses import time_choices
 from stageapp.gui.tabs.data.step import Scroller, Step, labelled
-from stageapp.gui.widgets import (
+from stageapp.gui.widgets.basic import (
     Choice,
     Elided,
     Notice,

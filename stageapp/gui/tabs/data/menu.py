@@ -17,7 +17,7 @@ from stageapp.model.document import View
 from stageapp.paths import bundled
 
 if TYPE_CHECKING:
-    from stageapp.gui.window import MainWindow
+    from stageapp.gui.shell.window import MainWindow
 
 TAB = "data"
 _ENDINGS = ("csv", "tsv", "tab", "txt", "dat", "prn", "xlsx", "xlsm", "xlsb", "xls", "ods")

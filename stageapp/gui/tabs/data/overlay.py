@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QToolButton
 
-from stageapp.charts.description import Chart, Layer
-from stageapp.charts.trace import Trace
-from stageapp.charts.wording import short_title
-from stageapp.gui.part import Overlay
-from stageapp.gui.session import Session
+from stageapp.charts.plots.trace import Trace
+from stageapp.charts.spec.description import Chart, Layer
+from stageapp.charts.spec.wording import short_title
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job
+from stageapp.gui.tabs.panel import Overlay
 from stageapp.gui.tabs.run_panels import TIME_SERIES
-from stageapp.gui.widgets import Chooser, row, tooltip
-from stageapp.gui.workers import Job
+from stageapp.gui.widgets.basic import Chooser, row, tooltip
 
 if TYPE_CHECKING:
     from stageapp.analysis.fitting.survey import Survey
@@ -74,7 +74,7 @@ class DataOverlay(Overlay):
             return chart
         if shown.scenario.until <= survey.start or shown.scenario.start >= survey.end:
             return chart
-        from stageapp.charts.field.survey import survey_chart
+        from stageapp.charts.plots.field.survey import survey_chart
 
         job.request((survey, shown), lambda _: survey_chart(model, survey, shown.solution))
         # The curves trail the run by a frame, which is better than a flicker.

@@ -10,12 +10,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from stageapp.charts import wording
-from stageapp.charts.field.summary import closed_months
+from stageapp.charts.plots.field.summary import closed_months
+from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui.form import entry_text, read_number, symbol_label
 from stageapp.gui.tabs.data.step import Step
-from stageapp.gui.widgets import Choice, button, column, holder, label, row, tooltip
+from stageapp.gui.widgets.basic import Choice, button, column, holder, label, row, tooltip
+from stageapp.gui.widgets.form import entry_text, read_number, symbol_label
 from stageapp.model.model import Model
 from stageapp.model.study import Plan, closure
 

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QMenu, QPushButton
 
 from stageapp.analysis.fitting.projection import default_watched, plan_span, year_length
 from stageapp.analysis.fitting.survey import Survey
-from stageapp.charts.field.summary import quantity_choices
+from stageapp.charts.plots.field.summary import quantity_choices
 from stageapp.errors import StageAppError
-from stageapp.gui.form import entry_text, read_number
 from stageapp.gui.tabs.data.plan_editor import FIRST_CLOSURE, PlanEditor
 from stageapp.gui.tabs.data.step import Scroller, Step, labelled
-from stageapp.gui.widgets import Choice, card, label, row
+from stageapp.gui.widgets.basic import Choice, card, label, row
+from stageapp.gui.widgets.form import entry_text, read_number
 from stageapp.model.level import level_of
 from stageapp.model.study import Outlook, Plan
 from stageapp.model.values import Schedule

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from stageapp.analysis.fitting.projection import CAVEAT, Projection
-from stageapp.charts.description import Chart
-from stageapp.charts.field import summary
-from stageapp.charts.field.plans import catch_chart, population_chart
+from stageapp.charts.plots.field import summary
+from stageapp.charts.plots.field.plans import catch_chart, population_chart
+from stageapp.charts.spec.description import Chart
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.table import Table
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job
 from stageapp.gui.tabs.data.plan_list import PlanList
 from stageapp.gui.tabs.data.step import Remarks, Step, show_no_chart
-from stageapp.gui.widgets import Chooser, card, column, label, splitter
-from stageapp.gui.workers import Job
+from stageapp.gui.widgets.basic import Chooser, card, column, label, splitter
+from stageapp.gui.widgets.table import Table
 
 _ID = "data/populations"
 _NO_PLAN = "Add a plan on the left."

@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from stageapp.charts.field.summary import cell_text
-from stageapp.charts.palette import MUTED
-from stageapp.gui.theme import theme
+from stageapp.charts.plots.field.summary import cell_text
+from stageapp.charts.spec.palette import MUTED
+from stageapp.gui.widgets.theme import theme
 from stageapp.model.table import Table
 
 Index = QModelIndex | QPersistentModelIndex

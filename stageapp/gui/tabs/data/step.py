@@ -9,11 +9,11 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLayout, QScrollArea, QSizePolicy, QWidget
 
 from stageapp.errors import StageAppError
-from stageapp.gui.part import Part
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.data.study import Study
-from stageapp.gui.widgets import Entry, Notice, column, holder, label
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Entry, Notice, column, holder, label
 
 
 class Step(Part):

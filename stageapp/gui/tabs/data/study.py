@@ -16,10 +16,10 @@ from stageapp.analysis.fitting.saved_table import table_from_plain
 from stageapp.analysis.fitting.survey import Survey, map_survey
 from stageapp.analysis.fitting.sustainable import FittedYield, fitted_yield
 from stageapp.errors import StageAppError
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job, Stopped
 from stageapp.gui.tabs.data.guesses import matched_columns
 from stageapp.gui.tabs.data.loader import Loader, Reading
-from stageapp.gui.workers import Job, Stopped
 from stageapp.model.document import Plain
 from stageapp.model.scenario import Scenario
 from stageapp.model.study import ColumnMap, FitSettings, Outlook

@@ -5,14 +5,14 @@ from __future__ import annotations
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
-from stageapp.gui.part import Tab
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.data.fit_step import FitStep
 from stageapp.gui.tabs.data.load_step import LoadStep
 from stageapp.gui.tabs.data.match_step import MatchStep
 from stageapp.gui.tabs.data.plan_step import PlanStep
 from stageapp.gui.tabs.data.study import Study
-from stageapp.gui.widgets import Notice, column, label, row
+from stageapp.gui.tabs.panel import Tab
+from stageapp.gui.widgets.basic import Notice, column, label, row
 
 _TITLES = ("1  Load a table", "2  Match the columns", "3  Fit the model", "4  Compare plans")
 

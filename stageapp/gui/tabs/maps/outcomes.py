@@ -7,15 +7,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from stageapp.analysis.maps.axes import map_axes
-from stageapp.analysis.maps.grid import SIZE, Flags, Span
+from stageapp.analysis.maps.grid import SIZE, Span
 from stageapp.analysis.maps.outcome_map import OutcomeMap, map_criteria, map_outcomes
-from stageapp.charts.maps import outcome_chart
+from stageapp.analysis.numerics.arrays import Flags
+from stageapp.charts.plots.maps import outcome_chart
 from stageapp.errors import StageAppError
-from stageapp.gui.glossary import TERMS
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job
 from stageapp.gui.tabs.maps.panel import MapPanel
-from stageapp.gui.widgets import Chooser
-from stageapp.gui.workers import Job
+from stageapp.gui.widgets.basic import Chooser
+from stageapp.gui.widgets.glossary import TERMS
 from stageapp.model.level import slider_range, with_level
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario

@@ -8,12 +8,12 @@ from typing import Any, Generic, TypeVar
 
 from stageapp.analysis.maps.grid import SIZE, Span
 from stageapp.errors import StageAppError
-from stageapp.gui.part import Part
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
-from stageapp.gui.slider import on_step, round_step
-from stageapp.gui.widgets import Notice, column
-from stageapp.gui.workers import Job
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Notice, column
+from stageapp.gui.widgets.slider import on_step, round_step
 from stageapp.task import Task
 
 Picture = TypeVar("Picture")

@@ -5,15 +5,15 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import partial
 
-from stageapp.charts import wording
+from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui.form import entry_text, read_number
-from stageapp.gui.part import Tab
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.maps.outcomes import OUTCOMES, SIDES, OutcomePanel, Question, question_of
 from stageapp.gui.tabs.maps.tipping import BasinPanel, LossPanel, with_axis
-from stageapp.gui.widgets import GAP, Choice, Entry, Notice, column, label, row, splitter
-from stageapp.gui.wrapping import Wrapping
+from stageapp.gui.tabs.panel import Tab
+from stageapp.gui.widgets.basic import GAP, Choice, Entry, Notice, column, label, row, splitter
+from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.wrapping import Wrapping
 
 _WAYS = {"x": "Across", "y": "Up"}
 _ENDS = {"low": "Start", "high": "End"}

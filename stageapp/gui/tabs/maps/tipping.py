@@ -10,16 +10,16 @@ from stageapp.analysis.maps.axes import basin_axes, free_states
 from stageapp.analysis.maps.grid import Span
 from stageapp.analysis.tipping.basins import Basins, find_basins
 from stageapp.analysis.tipping.loss import CriticalLosses, critical_losses
-from stageapp.charts import wording
-from stageapp.charts.tipping import BASINS_TITLE, LOSS_TITLE, basins_chart, loss_chart
+from stageapp.charts.plots.tipping import BASINS_TITLE, LOSS_TITLE, basins_chart, loss_chart
+from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui.part import Part
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.session import Session
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.workers import Job
 from stageapp.gui.tabs.maps.outcomes import OutcomePanel
 from stageapp.gui.tabs.maps.panel import MapPanel
-from stageapp.gui.widgets import Chooser, Notice, column
-from stageapp.gui.workers import Job
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Chooser, Notice, column
 from stageapp.model.level import level_of, with_level
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario

@@ -1,0 +1,1 @@
+"""The equations of equilibrium, and the search for all their solutions."""

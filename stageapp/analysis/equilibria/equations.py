@@ -1,0 +1,255 @@
+"""The equations of equilibrium, and their linearisation, as native routines."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stageapp.analysis.equilibria.scales import usual_sizes
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.delay_form import DelayForm, with_delays
+from stageapp.analysis.results.equilibria import NoEquilibria
+from stageapp.analysis.seasons.averaging import Averaging, is_seasonal
+from stageapp.analysis.seasons.periods import time_mean
+from stageapp.analysis.stability.linearisation import Linear
+from stageapp.errors import StageAppError
+from stageapp.kernel.calls import tabulate
+from stageapp.model.binding import Binding, binding_of, frozen_memory, numbers_of
+from stageapp.model.derivative import differentiate, jacobian
+from stageapp.model.expression import (
+    MEMORY,
+    ONE,
+    ZERO,
+    Expr,
+    apply,
+    evaluate,
+    rewrite,
+    slot,
+    total,
+    walk,
+)
+from stageapp.model.native import INPUTS, Routine
+from stageapp.model.scenario import Scenario, require_name
+from stageapp.model.wording import listing
+
+
+class SteadyEquations:
+    """What is compiled for one form of a model. Seasons in it are averaged.
+
+    Each routine takes the model's states as its inputs.
+    """
+
+    def __init__(self, binding: Binding) -> None:
+        model = binding.model
+        self.binding = binding
+        self.names = tuple(model.states)
+        self.n = len(self.names)
+        self.signed = np.array([state.signed for state in model.states.values()])
+        self._inputs = {name: slot(INPUTS, i) for i, name in enumerate(self.names)}
+        self.averaging = averaging = Averaging(binding.value_count)
+        written = [state.rate.expression for state in model.states.values()]
+        self.form = form = DelayForm(self.names, averaging.bind(binding, written))
+        form.rates = averaging.apply(form.rates)
+        self._hidden: dict[object, Expr] = {}
+        for key, term in form.hidden.items():
+            self._hidden[key] = self._at_rest(averaging.apply([term]))[0]
+        self.rates = self._at_rest(form.rates[: self.n])
+        for i, (name, state) in enumerate(model.states.items()):
+            if state.cohort:
+                # With no losses the rate holds for any number of juveniles; the cohort is the one.
+                loss, size = self.steady([state.cohort.loss.expression, state.cohort.size])
+                self.rates[i] = apply("if_zero", loss, size - self._inputs[name], self.rates[i])
+        self.catch = Routine(self.steady([model.catch])) if model.catch else None
+        self._durations = self.steady(
+            [each.args[-2] for each in walk(written) if each.op in MEMORY]
+        )
+
+        inputs = list(self._inputs.values())
+        self.newton = Routine([*self.rates, *term_sizes(self.rates), *jacobian(self.rates, inputs)])
+        self.rates_only = Routine(self.rates)
+        self._by_parameter: dict[str, Routine] = {}
+
+    def steady(self, expressions: Sequence[Expr], averaging: Averaging | None = None) -> list[Expr]:
+        """Expressions of the model, as they are at an equilibrium."""
+        averaging = averaging or self.averaging
+        bound = averaging.bind(self.binding, expressions)
+        frozen = rewrite(bound, lambda each: frozen_memory(each) if each.op in MEMORY else None)
+        return self._at_rest(averaging.apply(with_delays(frozen)))
+
+    def _at_rest(self, expressions: Sequence[Expr]) -> list[Expr]:
+        now = self._inputs | self._hidden
+        return rewrite(expressions, lambda each: now[each.data] if each.op == "delayed" else None)
+
+    def by_parameter(self, name: str) -> Routine:
+        """The derivatives of the rates by one parameter."""
+        if name not in self._by_parameter:
+            slopes = differentiate(self.rates, self.binding.parameters[name])
+            self._by_parameter[name] = Routine(slopes)
+        return self._by_parameter[name]
+
+    @cached_property
+    def all_states(self) -> Routine:
+        """The states of `form`: the model's, then the hidden ones."""
+        return Routine([*self._inputs.values(), *self._hidden.values()])
+
+    @cached_property
+    def _linearisation(self) -> tuple[Routine, list[Expr], np.ndarray]:
+        """A state-dependent delay is frozen inside each read, and differentiated elsewhere."""
+        form = self.form
+        reads = [each for each in walk(form.rates) if each.op == "delayed"]
+        lags = list(dict.fromkeys([ZERO, *self._at_rest([read.args[0] for read in reads])]))
+        size, places, entries = len(form.keys), [], []
+        for read in reads:
+            lag, column = lags.index(self._at_rest(read.args)[0]), form.keys.index(read.data)
+            for row, slope in enumerate(differentiate(form.rates, read)):
+                if slope is not ZERO:
+                    places.append((lag * size + row) * size + column)
+                    entries.append(slope)
+        entries = self._at_rest(entries)
+        own = [e for e, at in zip(entries, places, strict=True) if at // size % size == at % size]
+        pace = total(term_sizes(own))
+        spans = [*lags, *self._durations]
+        return Routine([pace, *spans, *entries]), spans, np.array(places, np.int64)
+
+    def linearise(self, states: Floats, values: Floats) -> Linear:
+        """At each row of `states`. Refuses negative delays."""
+        routine, spans, places = self._linearisation
+        out = tabulate(routine, states, values)
+        size, lags = len(self.form.keys), len(spans) - len(self._durations)
+        lengths = out[:, 1 : 1 + len(spans)]
+        if (lengths < 0).any():
+            culprit = spans[int(np.argmax((lengths < 0).any(axis=0)))]
+            causes = listing(self.binding.parameters_in([culprit]))
+            raise StageAppError(
+                f"A delay{f' that depends on {causes}' if causes else ''} is negative at an "
+                "equilibrium, so the model asks for a time in the future."
+            )
+        matrices = np.zeros((len(out), lags * size * size))
+        np.add.at(matrices.T, places, out[:, 1 + len(spans) :].T)
+        return Linear(matrices.reshape(-1, lags, size, size), lengths[:, :lags], out[:, 0], self.n)
+
+
+@lru_cache(maxsize=64)
+def equations_of(binding: Binding) -> SteadyEquations:
+    return SteadyEquations(binding)
+
+
+class SteadyProblem:
+    """A scenario's equations with its numbers. The `free` parameters are made constants."""
+
+    def __init__(
+        self, scenario: Scenario, free: Sequence[str] = (), averaged: bool = False
+    ) -> None:
+        given = scenario
+        self.scenario = scenario = held_constant(scenario, free)
+        self.model = scenario.model
+        self.averaged = is_seasonal(scenario, free)
+        if self.averaged and not averaged:
+            varying = binding_of(scenario).varying
+            cause = (
+                f"{listing(varying)} var{'ies' if len(varying) == 1 else 'y'}"
+                if varying
+                else "its rates vary"
+            )
+            raise NoEquilibria(
+                f"This model has no equilibria, because {cause} in time. "
+                "The model with averaged coefficients can be analysed instead."
+            )
+        self.equations = equations = equations_of(binding_of(scenario))
+        means, is_long_run = equations.averaging.means(scenario)
+        self.values = np.array([*numbers_of(scenario), *means])
+        self.scales = usual_sizes(equations, self.values, scenario)
+        self.warnings: list[str] = []
+        if self.averaged and not is_long_run:
+            self.warnings.append(
+                "A coefficient does not repeat, so its mean is taken over the run."
+            )
+        for name in free:
+            if name in equations.binding.parameters_in(list(equations.averaging.terms)):
+                raise StageAppError(
+                    f"{name} shapes the seasons themselves, so the averaged model cannot follow "
+                    "it. Simulate the long run against it instead."
+                )
+            if name in equations.binding.shape_parameters:
+                raise StageAppError(f"{name} is a whole number, so it cannot be varied smoothly.")
+            if name in binding_of(given).varying:
+                self.warnings.append(f"{name} varies in time in the run, but is constant here.")
+
+    def values_with(self, parameters: Mapping[str, ArrayLike]) -> Floats:
+        """A row of values for each entry of the arrays, which are for free parameters."""
+        arrays = np.broadcast_arrays(*parameters.values())
+        rows = np.tile(self.values, (arrays[0].size, 1))
+        for name, array in zip(parameters, arrays, strict=True):
+            rows[:, self.equations.binding.parameter_index[name]] = array.ravel()
+        return rows
+
+    def catch(self, states: Floats, values: Floats) -> Floats | None:
+        routine = self.equations.catch
+        return tabulate(routine, states, values)[:, 0] if routine else None
+
+
+def held_constant(scenario: Scenario, names: Sequence[str]) -> Scenario:
+    """With these parameters as plain numbers: their means, if they were anything else."""
+    for name in names:
+        require_name(name, scenario.parameters, "parameter")
+    bound = binding_of(scenario).parameters
+    changes = {
+        n: time_mean(bound[n], scenario)[0]
+        for n in names
+        if type(scenario.parameters[n]) is not float
+    }
+    return scenario.changed(changes) if changes else scenario
+
+
+def quantity_at(
+    scenario: Scenario,
+    expression: Expr,
+    states: ArrayLike,
+    parameters: Mapping[str, ArrayLike] | None = None,
+) -> Floats:
+    """An expression of the model at each row of `states`, taken as equilibria."""
+    parameters = parameters or {}
+    scenario = held_constant(scenario, list(parameters))
+    binding, rows = binding_of(scenario), np.atleast_2d(np.asarray(states, float))
+    averaging = Averaging(binding.value_count)
+    steady = equations_of(binding).steady([expression], averaging)
+    values: list[ArrayLike] = [*numbers_of(scenario), *averaging.means(scenario)[0]]
+    for name, array in parameters.items():
+        values[binding.parameter_index[name]] = np.asarray(array, float)
+
+    def leaf(each: Expr) -> ArrayLike:
+        bank, index = each.data
+        return rows[:, index] if bank == INPUTS else values[index]
+
+    return np.asarray(evaluate(steady, leaf)[0] + np.zeros(len(rows)))
+
+
+def term_sizes(expressions: Sequence[Expr]) -> list[Expr]:
+    """What each would be if none of its terms cancelled: the scale of its rounding error."""
+    sizes: dict[Expr, Expr] = {}
+    for each in walk(expressions):
+        parts = [sizes[arg] for arg in each.args]
+        match each.op:
+            case "add" | "sub":
+                size = parts[0] + parts[1]
+            case "neg" | "abs":
+                size = parts[0]
+            case "mul":
+                size = parts[0] * parts[1]
+            case "div" | "div0":
+                size = apply("div0", parts[0], apply("abs", each.args[1]))
+            case "if_zero":
+                size = apply("if_zero", each.args[0], parts[1], parts[2])
+            case "log":
+                size = apply("abs", each) + 1
+            case "sin" | "cos" | "tan" | "tanh" | "mod":
+                size = apply("abs", each) + apply("min", parts[0], ONE)
+            case "pow" if each.args[1].op == "const" and each.args[1].data > 0:
+                size = parts[0] ** each.args[1]
+            case _:
+                size = apply("abs", each)
+        sizes[each] = size
+    return [sizes[each] for each in expressions]

@@ -1,0 +1,53 @@
+"""The faces that populations cannot leave: some of them at zero, or the inside."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.numerics.sampling import spread_points
+from stageapp.kernel.calls import tabulate
+
+if TYPE_CHECKING:
+    from stageapp.analysis.equilibria.equations import SteadyEquations
+
+
+_MOST_FACES = 1024
+_WORK_OF_FACES = 2e5  # faces × n²
+
+
+def faces_of(equations: SteadyEquations, values: Floats, scales: Floats) -> tuple[Flags, bool]:
+    """Which states are free on each face, and whether these are all the faces."""
+    signed, n = equations.signed, equations.n
+    # Rows differ in their faces only where a parameter is zero, or the like: look at a few.
+    patterns = np.unique(values == 0, axis=0, return_index=True)[1]
+    faces: dict[bytes, Flags] = {}
+    is_complete, most = True, min(_MOST_FACES, int(_WORK_OF_FACES / n**2))
+    for row in {*patterns[:8].tolist(), len(values) // 2, len(values) - 1}:
+        seen: dict[bytes, Flags] = {}
+        frontier = signed[None, :]
+        while len(frontier) and len(seen) <= most:
+            closed = np.unique(_closures(equations, values[row], scales, frontier), axis=0)
+            fresh = [face for face in closed if face.tobytes() not in seen][:most]
+            seen |= {face.tobytes(): face for face in fresh}
+            larger = np.array(fresh, bool).reshape(-1, 1, n) | np.eye(n, dtype=bool)
+            frontier = np.unique(larger.reshape(-1, n), axis=0)[: 4 * most]
+        is_complete &= not len(frontier)
+        faces |= seen
+    inside = np.ones(n, bool)
+    return np.array(list((faces | {inside.tobytes(): inside}).values())), is_complete
+
+
+def _closures(equations: SteadyEquations, values: Floats, scales: Floats, present: Flags) -> Flags:
+    """Adds the populations that those present give rise to."""
+    n = equations.n
+    samples = scales * (0.5 + spread_points(3, n)) * np.array([[1e-3], [1.0], [30.0]])
+    while True:
+        points = (present[:, None, :] * samples).reshape(-1, n)
+        rates = tabulate(equations.rates_only, points, values).reshape(-1, 3, n)
+        grown = present | (np.abs(rates) > 0).all(axis=1)
+        if np.array_equal(grown, present):
+            return present
+        present = grown

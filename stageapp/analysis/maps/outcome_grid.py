@@ -1,0 +1,165 @@
+"""Finds the outcome in the cells of a plane: first from the equilibria, then by runs."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from stageapp.analysis.attractors.census import Census, take_census
+from stageapp.analysis.attractors.classifier import Fates
+from stageapp.analysis.equilibria.equations import held_constant
+from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
+from stageapp.analysis.maps.defining import ParameterPlane
+from stageapp.analysis.maps.grid import Numbering, centres, evaluate_all, in_chunks
+from stageapp.analysis.numerics.arrays import Codes, Floats
+from stageapp.analysis.results.attractors import Ending, Way
+from stageapp.analysis.seasons.averaging import is_seasonal
+from stageapp.analysis.wording.naming import species_in
+from stageapp.errors import StageAppError
+from stageapp.kernel.calls import tabulate
+from stageapp.model.binding import binding_of
+from stageapp.model.scenario import Scenario
+from stageapp.parallel import core_count, parallel_map
+from stageapp.solve.open_run import OpenRun, consistent, held_at
+from stageapp.task import Task
+
+Endings = tuple[Ending, ...]
+
+_WORK_PER_CHUNK = 6000  # cells × states²
+FEW_STARTS, _MANY_STARTS = 8, 20
+_ASIDE = np.array([0.0031, 0.0017])  # of a cell
+_MOST_STEPS = 2500
+
+
+class Linearly(NamedTuple):
+    """What the equilibria of a cell say."""
+
+    stable: Endings
+    swinging: Endings  # about equilibria that are unstable, though nobody can invade them
+    is_restless: bool
+    is_undecided: bool
+
+    def endings(self, seen: Seen | None) -> Endings:
+        """With what runs have shown, if there were any. Empty if undecided."""
+        if self.is_undecided:
+            return ()
+        if seen is None:
+            return self.stable + self.swinging
+        found = self.stable + tuple(each for each in seen.endings if each not in self.stable)
+        if seen.is_unsettled and not any(each.way is Way.CYCLING for each in found):
+            # With nowhere to rest, swings go on. Otherwise they may yet end at an equilibrium.
+            return () if self.stable else found + self.swinging
+        return found
+
+
+class Seen(NamedTuple):
+    """What runs add: the endings that are not equilibria."""
+
+    endings: Endings = ()
+    is_unsettled: bool = False  # a run from beside an unstable equilibrium did not settle
+
+
+class OutcomeGrid:
+    """`codes` index `linearly`, for each cell that has been counted."""
+
+    def __init__(self, plane: ParameterPlane, size: int, task: Task) -> None:
+        self._plane, self._task, self._model = plane, task, plane.steady.model
+        shares = centres((0.0, 1.0), size)
+        self._shares = np.column_stack([np.tile(shares, size), np.repeat(shares, size)])
+        self._censuses: dict[int, tuple[Census, int]] = {}
+        self._scenario = consistent(plane.steady.scenario)
+        self.codes = np.full(size * size, -1)
+        self.linearly: Numbering[Linearly] = Numbering()
+        self.seen: Numbering[Seen | None] = Numbering()
+        self.seen.of(None)
+        self.warnings: dict[str, None] = {}
+
+    def count(self, cells: Codes, starts: int = FEW_STARTS) -> None:
+        most = max(_WORK_PER_CHUNK // (self._plane.steady.equations.n + 1) ** 2, 1)
+        chunks = in_chunks(cells, most, core_count())
+        parallel_map(lambda chunk: self._count(chunk, starts), chunks, self._task.quiet())
+
+    def recount(self, cells: Codes) -> None:
+        """More thoroughly. Where a cell's centre lies right on a curve, it steps aside."""
+        self.count(cells, _MANY_STARTS)
+        on_curves = cells[[self._linearly(cell).is_undecided for cell in cells.tolist()]]
+        self._shares[on_curves] += _ASIDE / np.sqrt(len(self.codes))
+        self.count(on_curves, _MANY_STARTS)
+
+    def _linearly(self, cell: int) -> Linearly:
+        return self.linearly.things[int(self.codes[cell])]
+
+    def _count(self, cells: Codes, starts: int) -> None:
+        steady, values = self._plane.steady, self._plane.values(self._shares[cells])
+        census = take_census(steady, values, starts, self._task)
+        if census.may_be_incomplete and starts == _MANY_STARTS:
+            self.warnings[MAY_BE_INCOMPLETE] = None
+        if census.refusal:
+            self.warnings[f"Part of the map is undecided. {census.refusal}"] = None
+        n, signed = steady.equations.n, steady.equations.signed
+        at_zero = tabulate(steady.equations.rates_only, np.zeros((len(cells), n)), values)
+        is_drained = np.asarray((at_zero < 0).any(axis=1) & (not signed.any()))
+
+        is_swinging = census.is_restless & ~census.invaders.any(axis=1)
+        marks = (census.stable(), is_swinging, census.is_restless, census.undecided())
+        table = np.column_stack([*marks, census.states != 0])
+        features: list[list[bytes]] = [[] for _ in cells]
+        for i in np.flatnonzero(table[:, : len(marks)].any(axis=1)).tolist():
+            features[census.rows[i]].append(table[i].tobytes())
+        known: dict[tuple[bool, tuple[bytes, ...]], int] = {}
+        for row, cell in enumerate(cells.tolist()):
+            key = (bool(is_drained[row]), tuple(sorted(features[row])))
+            if key not in known:
+                known[key] = self.linearly.of(self._read(*key))
+            self.codes[cell], self._censuses[cell] = known[key], (census, row)
+
+    def _read(self, is_drained: bool, features: tuple[bytes, ...]) -> Linearly:
+        def endings(way: Way, mark: int) -> list[Ending]:
+            rows = [list(row[4:]) for row in features if row[mark]]
+            return [Ending(way, species_in(self._model, row)) for row in rows]
+
+        stable = [*[Ending(Way.BELOW_ZERO)] * is_drained, *endings(Way.STEADY, 0)]
+        return Linearly(
+            tuple(stable),
+            tuple(dict.fromkeys(endings(Way.CYCLING, 1))),
+            any(row[2] for row in features),
+            any(row[3] for row in features),
+        )
+
+    def simulate(self, cells: Codes) -> Codes:
+        """Codes of `seen`: 0 where the runs end as the equilibria suggest."""
+        self.count(cells[self.codes[cells] < 0])
+        return evaluate_all(lambda cell: self.seen.of(self._news(cell)), cells, self._task)
+
+    def _news(self, cell: int) -> Seen | None:
+        linearly = self._linearly(cell)
+        scenario = None if linearly.is_undecided else self._scenario_at(cell)
+        if scenario is None:
+            return None
+        whole, row = self._censuses[cell]
+        census = whole.of_row(row)
+        fates = Fates(self._model, census, self._plane.steady.scales)
+
+        def settles(start: Floats) -> bool:
+            run = fates.begin(held_at(scenario, start), self._task)
+            return isinstance(run, OpenRun) and bool(fates.follow(run, _MOST_STEPS))
+
+        near = [settles(start) for start in fates.starts_near(census)]
+        for start in fates.far_starts() if not near or linearly.stable else ():
+            settles(start)
+        steady = [each for each in linearly.stable if each.way is Way.STEADY]
+        found = [each.ending for each in fates.attractors if each.ending not in steady]
+        seen = Seen(tuple(dict.fromkeys(found)), bool(linearly.swinging) and not all(near))
+        return None if set(linearly.endings(seen)) == set(linearly.endings(None)) else seen
+
+    def _scenario_at(self, cell: int) -> Scenario | None:
+        """None if the seasons are written into the rates, where no run can average them."""
+        place = self._plane.parameters(self._shares[cell]).tolist()
+        with suppress(StageAppError):
+            scenario = self._scenario.changed(dict(zip(self._plane.names, place, strict=True)))
+            if self._plane.steady.averaged:
+                scenario = held_constant(scenario, binding_of(scenario).varying)
+            return None if is_seasonal(scenario) else scenario
+        return None

@@ -1,0 +1,1 @@
+"""Rates that vary in time: their periods and their averages."""

@@ -1,0 +1,1 @@
+"""Linear delay systems, their roots, and what those say about stability."""

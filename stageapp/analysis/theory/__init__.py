@@ -1,0 +1,1 @@
+"""The theorems in a model's file, checked at given values."""

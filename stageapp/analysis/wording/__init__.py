@@ -1,0 +1,1 @@
+"""Sentences made from results. Nothing here decides anything."""

@@ -1,0 +1,110 @@
+"""What is said about the end of a run."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stageapp.analysis.cycles.orbit import Mask
+from stageapp.analysis.cycles.run import Run
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.cycles import Cycle
+from stageapp.analysis.wording.naming import outcome_name, species_in
+from stageapp.model.model import Model
+from stageapp.model.wording import assignments, listing, number
+
+SIMULATED = (
+    "Collocation cannot follow this cycle, as when a switch makes a rate jump. It is read from a "
+    "run that repeats itself, so it has no multipliers, and is called stable because that run "
+    "settled on it."
+)
+NO_SEASON = (
+    "The rates change in time with no period of their own. This cycle is read from the end of a "
+    "long run, so it has no multipliers, and a later change in the rates would alter it."
+)
+NEUTRAL = (
+    "A second multiplier is 1, so this cycle is one of a family, as when a total is conserved. "
+    "A disturbance moves the run to another of them for good."
+)
+SEASONAL_CATCH = (
+    "The catch has seasons that the populations do not feel, so its mean is over many cycles."
+)
+_MOST_STATES_SHOWN = 6
+
+
+def duration(model: Model, length: float, digits: int = 4) -> str:
+    return f"{number(length, digits)} {model.time_unit}".strip()
+
+
+def cycling(model: Model, cycle: Cycle, season: float | None) -> str:
+    period = duration(model, cycle.period)
+    kind = "a stable" if cycle.stable else "a" if NEUTRAL in cycle.warnings else "an unstable"
+    text = f"The run settles on {kind} cycle with a period of {period}"
+    if season:
+        years = round(cycle.period / season)
+        text += f": once in {years} rounds of the seasons" if years > 1 else ", set by the seasons"
+    present = species_in(model, list(cycle.maximum.values()))
+    if len(present) < len(model.species):
+        text += f", in which {outcome_name(model, present)}"
+    return text + "."
+
+
+def doubts(cycle: Cycle, run: Run) -> tuple[str, ...]:
+    found = []
+    if not cycle.stable and NEUTRAL not in cycle.warnings:
+        found.append(
+            "The run stays on this unstable cycle only because its history is special, as when "
+            "a species is absent or two zones are alike. A small disturbance would grow."
+        )
+    others = [abs(each) for each in cycle.nontrivial]
+    if others and abs(max(others) - 1) < 1e-5 and NEUTRAL not in cycle.warnings:
+        found.append("A multiplier is so near the unit circle that stability is in doubt.")
+    if cycle.error > 1e-4:
+        found.append(f"The cycle is accurate only to about {cycle.error:.0e} of its size.")
+    states = run.solution.scenario.model.states
+    if negative := [n for n, low in cycle.minimum.items() if low < 0 and not states[n].signed]:
+        found.append(
+            f"The cycle takes {listing(negative)} below zero, so it describes no real population."
+        )
+    return tuple(found)
+
+
+def steady(model: Model, state: Floats, is_unstable: bool) -> str:
+    values = dict(list(zip(model.states, state.tolist(), strict=True))[:_MOST_STATES_SHOWN])
+    where = assignments(values) + (", …" if len(state) > len(values) else "")
+    if model.species:
+        where = f"{outcome_name(model, species_in(model, state))}: {where}"
+    text = f"The run settles to an equilibrium ({where}), not to a cycle."
+    if is_unstable:
+        text += " That equilibrium is unstable, so a slightly different history would leave it."
+    return text
+
+
+def only_so_far(run: Run) -> str:
+    return f"The rates change in time, so that is known only up to t = {number(run.solution.end)}."
+
+
+def irregular(run: Run) -> str:
+    return (
+        f"The run is irregular: up to t = {number(run.solution.end)} it neither settles nor "
+        "repeats itself, so there is no cycle. It may be chaotic, or mix periods that never "
+        "line up."
+    )
+
+
+def unsettled(run: Run) -> str:
+    before, last = (run.swings[2:] / run.sizes).max(axis=1)
+    trend = "It is still changing"
+    if len(run.returns) > 3 and not np.isclose(before, last, rtol=1e-3):
+        trend = f"Its swings are still {'shrinking' if last < before else 'growing'}"
+    return (
+        f"The run has not settled by t = {number(run.solution.end)}, so no cycle was found. "
+        f"{trend}, as happens close to a bifurcation."
+    )
+
+
+def too_deep(run: Run, lost: Mask) -> str:
+    names = listing(np.array(run.solution.names)[lost].tolist())
+    return (
+        f"The run takes {names} too close to zero for the computer's numbers to follow. The "
+        "equations would have it recover, but a real population would be extinct."
+    )

@@ -1,0 +1,1 @@
+"""Charts for print and for files: figures, formulas, numbers and the report."""

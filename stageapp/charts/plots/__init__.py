@@ -1,0 +1,1 @@
+"""The description of each chart, made from an analysis's result."""

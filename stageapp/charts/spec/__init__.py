@@ -1,0 +1,1 @@
+"""What a chart is made of: layers, colours and names."""

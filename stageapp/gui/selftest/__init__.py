@@ -1,0 +1,1 @@
+"""The `self-test` command, which drives the real window."""

@@ -1,0 +1,104 @@
+"""One sentence on what the current values lead to, and any doubts about it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, Qt, Signal
+
+from stageapp.analysis.results.equilibria import Diagram
+from stageapp.charts.plots.trace import Trace, trace
+from stageapp.gui.state.session import Session
+from stageapp.gui.state.shared_results import Steady
+from stageapp.gui.tabs.panel import Part
+from stageapp.gui.widgets.basic import Fader, Notice, column, label, tooltip
+from stageapp.task import Task
+
+
+class Verdict(Part):
+    said = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.sentence = label(role="verdict", wrap=True)
+        self.sentence.setAccessibleName("Verdict")
+        self.sentence.setAlignment(Qt.AlignmentFlag.AlignVCenter)
+        self.sentence.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        larger = self.sentence.font()
+        larger.setPointSizeF(1.15 * larger.pointSizeF())
+        self.sentence.setFont(larger)
+        self.warnings = Notice()
+        self.setLayout(column(self.sentence, self.warnings, gap=4))
+        self._fader = Fader(self, self._fade)
+        self._job = self.job("Summing up")
+        live = session.live
+        self.watch(live.run, live.steady, live.sweep, live.player.frames)
+
+    def refresh(self) -> None:
+        live, job = self.session.live, self._job
+        run, steady, question = live.ask_run(), live.ask_steady(), live.question()
+        dragging = self.session.workers.dragging
+        # The diagram only adds a threshold, so it waits for the rest.
+        if question and live.run.fresh and live.steady.fresh and not dragging:
+            live.ask_sweep(question)
+        if steady and (dragging or (live.steady.fresh and live.run.fresh)):
+            matching = run if run and run.scenario == steady.scenario else None
+            diagram = self._diagram_for(steady)
+            job.request((steady, diagram and id(diagram)), partial(_say, steady, diagram, matching))
+        elif (
+            not live.steady.fresh
+            and job.key
+            and job.key[0].scenario.model is not self.session.model
+        ):
+            job.clear()
+        errors = [each.error for each in (live.run, live.steady) if each.fresh and each.error]
+        text = "" if errors and not steady else str(job.error or job.result or "")
+        current = job.fresh and live.steady.fresh and job.key[0] is steady
+        self._fader.set_outdated(not (current or dragging))
+        self.sentence.setText(text)
+        self.sentence.setToolTip(tooltip(text))
+        shown = live.player.frames.result or run
+        self.warnings.say(
+            *errors,
+            live.player.frames.error,
+            *(shown.warnings if shown else ()),
+            *(steady.equilibria.warnings if steady and steady.equilibria else ()),
+        )
+        self.said.emit()
+
+    def _fade(self, faded: bool) -> None:
+        self.sentence.setEnabled(not faded)
+        self.said.emit()
+
+    def problems(self) -> list[str]:
+        live = self.session.live
+        errors = [str(job.error) for job in (live.run, live.steady, live.sweep) if job.error]
+        failure = live.run.result.failure if live.run.result else ""
+        return [*super().problems(), *errors, *filter(None, [failure])]
+
+    def _diagram_for(self, steady: Steady) -> Diagram | None:
+        sweep = self.session.live.sweep.result
+        if not (sweep and sweep.diagram and steady.equilibria):
+            return None
+        values, question = steady.scenario.parameters, sweep.question
+        same = (
+            question.model is steady.scenario.model
+            and sweep.diagram.averaged == steady.equilibria.averaged
+            and isinstance(values[question.parameter], float)
+            and all(values[name] == value for name, value in question.others.items())
+        )
+        return sweep.diagram if same else None
+
+    def event(self, event: QEvent) -> bool:
+        # Two lines are always set aside, so that the plots do not jump as the sentence changes.
+        if event.type() in (QEvent.Type.Show, QEvent.Type.FontChange):
+            self.sentence.setMinimumHeight(2 * self.sentence.fontMetrics().lineSpacing() + 2)
+        return super().event(event)
+
+
+def _say(steady: Steady, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
+    from stageapp.analysis.wording.verdict import verdict
+
+    run = run or trace(steady.scenario, task.quiet())
+    solution = None if run.failure else run.solution
+    return verdict(steady.scenario, steady.equilibria, diagram, solution)

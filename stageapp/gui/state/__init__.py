@@ -1,0 +1,1 @@
+"""What a window knows and computes, apart from how it looks."""

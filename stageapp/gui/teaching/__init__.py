@@ -1,0 +1,1 @@
+"""Lessons, and presenting to a hall."""
