@@ -7,11 +7,15 @@ from stageapp.analysis.results.cycles import Change
 from stageapp.model.wording import number
 
 _ENDS = {
-    BranchEnd.ENDLESS: "The period of a cycle grows without bound near {where}, where its branch ends.",
+    BranchEnd.ENDLESS: (
+        "The period of a cycle grows without bound near {where}, where its branch ends."
+    ),
     BranchEnd.TOO_DEEP: (
         "Beyond {where} a cycle's trough is under 1e-100 of its peak, so it is followed no further."
     ),
-    BranchEnd.JUMP: "Near {where} a cycle meets a switch where a rate jumps. Beyond, it is simulated.",
+    BranchEnd.JUMP: (
+        "Near {where} a cycle meets a switch where a rate jumps. Beyond, it is simulated."
+    ),
     BranchEnd.FAMILY: "At {where} there is a whole family of cycles. Only its smallest are drawn.",
     BranchEnd.FUTURE: "Beyond {where} a cycle would need a negative delay, so its branch ends.",
     BranchEnd.VERY_UNSTABLE: "A very unstable branch of cycles is not drawn beyond {where}.",
