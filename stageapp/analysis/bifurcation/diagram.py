@@ -20,6 +20,7 @@ from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
 from stageapp.analysis.equilibria.search import Found, search
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.numerics.tolerances import are_same
 from stageapp.analysis.results.equilibria import Branch, Diagram, SpecialPoint
 from stageapp.analysis.wording.naming import outcome_name, species_in
 from stageapp.model.scenario import Scenario
@@ -222,5 +223,5 @@ class _Survey:
             and abs(a.parameter - b.parameter)
             < 1e-5 * abs(a.parameter) + 1e-9 * (self._span[1] - self._span[0])
             and math.isclose(a.frequency or 0, b.frequency or 0, rel_tol=1e-6)
-            and (np.abs(x - y) <= 1e-4 * (np.abs(x) + self._steady.scales)).all()
+            and are_same(y, x, self._steady.scales)
         )

@@ -13,6 +13,7 @@ from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit, OrbitProblem
 from stageapp.analysis.cycles.system import PeriodicSystem, system_of
 from stageapp.analysis.equilibria.equations import SteadyProblem
 from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.bracketing import first_failure
 from stageapp.analysis.results.equilibria import SpecialPoint
 from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.kernel.calls import tabulate
@@ -124,14 +125,16 @@ def corners_of(system: PeriodicSystem, values: Floats, period: float) -> Floats:
     grid = (np.arange(_SEASON_SAMPLES + 1) + 0.318) / _SEASON_SAMPLES
     sampled = sides(grid)
     cells, switches = np.nonzero(sampled[1:] != sampled[:-1])
-    low, high = grid[cells], grid[cells + 1]
-    for _ in range(42 if len(cells) else 0):
-        middle = (low + high) / 2
-        is_before = sides(middle)[np.arange(len(cells)), switches] == sampled[cells, switches]
-        low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
-    corners = _distinct(high)
-    if len(corners) > _MOST_CORNERS:
+    if len(np.unique(cells)) > _MOST_CORNERS:
         raise NotSolved
+
+    def corner(cell: int, switch: int) -> float:
+        def is_before(phases: Floats) -> Mask:
+            return np.asarray(sides(phases)[:, switch] == sampled[cell, switch])
+
+        return (first_failure(is_before, grid[cell : cell + 2], 1e-15) or grid[cell:])[1]
+
+    corners = _distinct(np.array(list(map(corner, cells.tolist(), switches.tolist()))))
     lags = tabulate(system.lags, np.zeros((1, 2 * len(system.columns))), values)[0]
     echoes = lags[~np.array(system.lag_holds_reads)] / period
     for _ in range(2):

@@ -19,11 +19,11 @@ from stageapp.analysis.cycles.collocation import (
 )
 from stageapp.analysis.cycles.floquet import Multipliers, spectrum_of
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
+from stageapp.analysis.numerics.bracketing import sign_change
 from stageapp.analysis.results.cycles import Change
 from stageapp.task import Task
 
 _PATIENCE = 3
-_MOST_TRIALS = 12
 _MOST_CROSSINGS = 4  # located in one step
 
 
@@ -68,33 +68,30 @@ class OrbitVertex:
 
     def root(
         self, beyond: OrbitVertex, test: Callable[[OrbitVertex], float], within: float
-    ) -> Found:
-        """Where `test` changes sign on the way to the next vertex, by the Illinois method."""
-        a, b = Found(0.0, self), Found(1.0, beyond)
+    ) -> Located:
+        """Where `test` changes sign on the way to the next vertex."""
         at_a, at_b = test(self), test(beyond)
         if at_a * at_b >= 0:
-            return Found(0.5, beyond if abs(at_b) < abs(at_a) else self)
+            return Located(0.5, beyond if abs(at_b) < abs(at_a) else self)
+        known = {0.0: self, 1.0: beyond}
+
+        def test_at(share: float) -> float:
+            if share not in known:
+                a, b = max(s for s in known if s < share), min(s for s in known if s > share)
+                guess = _between(known[a].orbit, known[b].orbit, (share - a) / (b - a))
+                orbit = corrected(guess, self.tolerance / 10, self._task, beyond.heading)
+                known[share] = OrbitVertex(orbit, beyond.heading, self.tolerance, self._task)
+            return test(known[share])
+
         small = within * min(abs(at_b - at_a), 1)
-        for _ in range(_MOST_TRIALS):
-            part = at_a / (at_a - at_b)
-            guess = _between(a.vertex.orbit, b.vertex.orbit, part)
-            orbit = corrected(guess, self.tolerance / 10, self._task, beyond.heading)
-            vertex = OrbitVertex(orbit, beyond.heading, self.tolerance, self._task)
-            c, at_c = Found(a.share + part * (b.share - a.share), vertex), test(vertex)
-            if abs(at_c) <= small:
-                return c
-            if at_c * at_b < 0:
-                a, at_a = b, at_b
-            else:
-                at_a *= 1 - at_c / at_b if at_c / at_b < 1 else 0.5
-            b, at_b = c, at_c
-        if abs(at_b) > 0.01:
+        share, left = sign_change(test_at, (0.0, at_a), (1.0, at_b), small)
+        if not abs(left) <= 0.01:
             raise NotSolved
-        return b
+        return Located(share, known[share])
 
 
 @dataclass(frozen=True)
-class Found:
+class Located:
     share: float  # of the step
     vertex: OrbitVertex
 

@@ -7,10 +7,10 @@ import numpy as np
 from stageapp.analysis.equilibria.equations import SteadyProblem
 from stageapp.analysis.equilibria.search import Found
 from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.tolerances import are_same
 from stageapp.kernel.calls import tabulate
 
 _ROUNDING = 128 * np.finfo(float).eps  # of a rate's terms: a few times what the search accepts
-_SAME = 1e-4
 
 
 def with_multiple_roots_merged(steady: SteadyProblem, found: Found) -> Found:
@@ -19,8 +19,7 @@ def with_multiple_roots_merged(steady: SteadyProblem, found: Found) -> Found:
     sizes = np.abs(found.states) / steady.scales
     kept: list[int] = []
     for i in np.lexsort((sizes.sum(axis=1), (sizes > 0).sum(axis=1))).tolist():
-        gaps = np.abs(found.states[kept] - found.states[i]) / steady.scales
-        twins = np.array(kept, int)[(gaps <= _SAME * (1 + sizes[i])).all(axis=1)]
+        twins = np.array(kept, int)[are_same(found.states[kept], found.states[i], steady.scales)]
         if isolated[i] or not len(twins):
             kept.append(i)
         else:

@@ -11,6 +11,8 @@ from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.maps.defining import DefiningSystem, ParameterPlane
 from stageapp.analysis.maps.tracing import TracedCurve, correct, trace
 from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
+from stageapp.analysis.numerics.bracketing import bisect
+from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS
 from stageapp.analysis.results.equilibria import SpecialPoint, stretches_of
 from stageapp.errors import StageAppError
 from stageapp.model.wording import assignments
@@ -20,8 +22,7 @@ from stageapp.task import Task
 _LINES = (0.4871, 0.0043, 0.9957)
 _MOST_EXTRA_LINES = 8
 _MOST_CURVES = 40
-_BISECTIONS = 9
-_OFF_THE_AXIS = 1e-6  # of the pace: the curve's own root lies left of this
+_TAKEOVER = 4e-3  # of a segment
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,9 +137,19 @@ def _distances(places: Floats, curve: TracedCurve) -> Floats:
 
 def _is_otherwise_stable(system: DefiningSystem, points: Floats) -> Flags:
     linear = system.linear(points)
-    line = _OFF_THE_AXIS * float(np.nan_to_num(np.median(linear.pace))) + 1e-12
+    line = NEAR_THE_AXIS * float(np.nan_to_num(np.median(linear.pace))) + 1e-12
     counts = [linear.part(block).count(line).counts for block in linear.blocks()]
     return np.asarray((np.array(counts) <= 0).all(axis=0))
+
+
+def _takeover(found: TracedCurve, segment: int, before: bool) -> Floats | None:
+    def is_before(share: float) -> bool | None:
+        point = found.between(segment, share)
+        if point is None:
+            return None
+        return bool(_is_otherwise_stable(found.system, point[None, :])[0] == before)
+
+    return found.between(segment, sum(bisect(is_before, 0.0, 1.0, _TAKEOVER)) / 2)
 
 
 def _boundary(found: TracedCurve) -> Boundary:
@@ -150,14 +161,7 @@ def _boundary(found: TracedCurve) -> Boundary:
         matters[[0, -1]] = matters[[1, -2]]
     points, flags = [found.points[0]], []
     for i, (before, after) in enumerate(pairwise(matters.tolist())):
-        low, high, change = 0.0, 1.0, None
-        for _ in range(_BISECTIONS if before != after else 0):
-            if (point := found.between(i, (low + high) / 2)) is None:
-                break
-            is_before = _is_otherwise_stable(system, point[None, :])[0] == before
-            low, high = ((low + high) / 2, high) if is_before else (low, (low + high) / 2)
-            change = point
-        if change is not None:
+        if before != after and (change := _takeover(found, i, before)) is not None:
             points.append(change)
             flags.append(before)
         points.append(found.points[i + 1])
