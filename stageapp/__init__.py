@@ -23,7 +23,7 @@ _HOMES = {
     "errors": ("ModelError", "StageAppError"),
     "files.catalogue": ("load_model", "load_scenario", "model_ids"),
     "files.tables": ("AmbiguousTable", "ReadOptions", "read_table"),
-    "model.study": ("Plan",),
+    "model.fit_choices": ("Plan",),
     "model.values": ("Schedule",),
     "solve.failure": ("SimulationError",),
     "task": ("Cancelled", "Task"),

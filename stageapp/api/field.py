@@ -12,7 +12,7 @@ from stageapp.analysis.fitting import projection
 from stageapp.analysis.fitting.survey import map_survey
 from stageapp.api.arguments import Changes, Range, Source, scenario_of
 from stageapp.files.tables import read_table
-from stageapp.model.study import ColumnMap, FitSettings, Free, Outlook, Plan
+from stageapp.model.fit_choices import ColumnMap, FitSettings, Free, Outlook, Plan
 from stageapp.model.table import Table
 from stageapp.task import Task
 

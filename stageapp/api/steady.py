@@ -11,7 +11,8 @@ from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.harvest.best_yield import analyse_harvest
 from stageapp.analysis.results.equilibria import Diagram, Equilibria, LongRun
 from stageapp.analysis.results.harvest import Harvest, NoOptimum, Prices
-from stageapp.analysis.theory.criteria import Criteria, check_criteria
+from stageapp.analysis.results.theory import Criteria
+from stageapp.analysis.theory.criteria import check_criteria
 from stageapp.api.arguments import Changes, Range, Source, scenario_of
 from stageapp.errors import StageAppError
 from stageapp.task import Task

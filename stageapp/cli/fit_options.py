@@ -7,7 +7,7 @@ import re
 
 from stageapp.cli.options import add_assignments
 from stageapp.errors import StageAppError
-from stageapp.model.study import (
+from stageapp.model.fit_choices import (
     RESIDUALS,
     TIME_UNITS,
     ColumnMap,

@@ -1,26 +1,20 @@
-"""The models that ship with the app: one file each in `resources/models`."""
+"""Finds a model or a scenario by its id in the catalogue, or by its path."""
 
-from functools import cache
 from os import PathLike
 from pathlib import Path
 
 from stageapp.errors import StageAppError, did_you_mean
+from stageapp.files.bundled_models import bundled_files, bundled_model
 from stageapp.files.model_file import read_model
 from stageapp.files.scenario_file import is_scenario_file, read_document
 from stageapp.model.document import Document
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
-from stageapp.paths import bundled
-
-
-@cache
-def _files() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((bundled("resources") / "models").glob("*.toml"))}
 
 
 def model_ids() -> tuple[str, ...]:
     """The ids of the catalogue's models."""
-    return tuple(_files())
+    return tuple(bundled_files())
 
 
 def load_model(id_or_path: str | PathLike[str]) -> Model:
@@ -35,17 +29,15 @@ def load_scenario(id_or_path: str | PathLike[str]) -> Scenario:
 
 def load_document(id_or_path: str | PathLike[str]) -> Document:
     """All that a scenario file holds. A model gives a document with its defaults."""
-    if isinstance(id_or_path, str) and id_or_path in _files():
-        return Document(Scenario.of(_catalogue_model(id_or_path)))
+    if isinstance(id_or_path, str) and id_or_path in bundled_files():
+        return Document(Scenario.of(bundled_model(id_or_path)))
     path = Path(id_or_path)
     if not path.suffix and len(path.parts) <= 1 and not path.is_file():
-        hint = did_you_mean(str(id_or_path), _files()) or " `stageapp models` lists the catalogue."
+        hint = (
+            did_you_mean(str(id_or_path), bundled_files())
+            or " `stageapp models` lists the catalogue."
+        )
         raise StageAppError(f"There is no model or file '{id_or_path}'.{hint}")
     return (
         read_document(path) if is_scenario_file(path) else Document(Scenario.of(read_model(path)))
     )
-
-
-@cache
-def _catalogue_model(id: str) -> Model:
-    return read_model(_files()[id])

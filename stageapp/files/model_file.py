@@ -17,7 +17,8 @@ from stageapp.files.text import read_text
 from stageapp.model import syntax
 from stageapp.model.binding import binding_of
 from stageapp.model.expression import walk
-from stageapp.model.model import Cohort, Formula, Model, Parameter, Preset, State
+from stageapp.model.formula import Formula
+from stageapp.model.model import Cohort, Model, Parameter, Preset, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.scope import Definition, Scope, check_name
 from stageapp.model.theory import Theory

@@ -9,13 +9,15 @@ from typing import Any
 
 from stageapp.errors import ModelError, StageAppError
 from stageapp.files.atomic import write_atomically
+from stageapp.files.bundled_models import bundled_files, bundled_model
 from stageapp.files.locate import locate
 from stageapp.files.model_file import parse_model
 from stageapp.files.plain_data import from_toml, text_item, to_toml
 from stageapp.files.section import Section
 from stageapp.files.text import marked_encoding, read_text
-from stageapp.model.document import Document, Step, View
-from stageapp.model.model import Formula, Model
+from stageapp.model.document import Document, LessonStep, View
+from stageapp.model.formula import Formula
+from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.values import Schedule, Value, read_value
 from stageapp.version import __version__
@@ -77,7 +79,7 @@ def parse_document(text: str) -> Document:
 def document_text(document: Document) -> str:
     import tomlkit
 
-    shown: list[Document | Step] = [document, *document.steps]
+    shown: list[Document | LessonStep] = [document, *document.steps]
     keys = _model_keys([run for each in shown for run in (each.scenario, *each.view.pins)])
     content = to_toml(
         {
@@ -164,10 +166,12 @@ def _document(top: Section, text: str) -> Document:
     return Document(scenario, _view(top.section("view"), scenario, models), steps, title, data)
 
 
-def _step(table: Section, models: Mapping[str, Model], usual: Model | None) -> Step:
+def _step(table: Section, models: Mapping[str, Model], usual: Model | None) -> LessonStep:
     table.allow("caption", "view", *_RUN_KEYS)
     scenario = _scenario(table, _required(_chosen_model(table, models) or usual, table))
-    return Step(table.text("caption", ""), scenario, _view(table.section("view"), scenario, models))
+    return LessonStep(
+        table.text("caption", ""), scenario, _view(table.section("view"), scenario, models)
+    )
 
 
 def _view(table: Section, scenario: Scenario, models: Mapping[str, Model]) -> View:
@@ -207,15 +211,13 @@ def _embedded_model(key: str, table: Section, whole_file: str) -> Model:
 
 
 def _chosen_model(table: Section, models: Mapping[str, Model]) -> Model | None:
-    from stageapp.files.catalogue import load_model, model_ids  # it imports this module
-
     if "model" in table and "catalogue" in table:
         raise ModelError("Give 'model' or 'catalogue', not both.", table.at("catalogue"))
     if "catalogue" in table:
         id = table.text("catalogue")
-        if id not in model_ids():
+        if id not in bundled_files():
             raise ModelError(f"The catalogue has no model '{id}'.", table.at("catalogue"))
-        return load_model(id)
+        return bundled_model(id)
     if "model" not in table:
         return None
     key = table.text("model")

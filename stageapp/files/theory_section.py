@@ -12,7 +12,8 @@ from typing import TypeVar
 from stageapp.errors import ModelError, did_you_mean
 from stageapp.files.section import Section
 from stageapp.model import syntax
-from stageapp.model.model import Formula, Model
+from stageapp.model.formula import Formula
+from stageapp.model.model import Model
 from stageapp.model.scenario import require_name
 from stageapp.model.scope import Definition, Field, Scope
 from stageapp.model.theory import (

@@ -27,8 +27,9 @@ from stageapp.model.expression import (
     slot,
     walk,
 )
+from stageapp.model.formula import Formula
 from stageapp.model.level import after_level, level_of
-from stageapp.model.model import Formula, Model
+from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import NOT_YET, Takeover, Value
 

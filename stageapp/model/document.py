@@ -30,7 +30,7 @@ class View:
 
 
 @dataclass(frozen=True)
-class Step:
+class LessonStep:
     """A saved view with a caption. Each step may have its own model."""
 
     caption: str
@@ -42,6 +42,6 @@ class Step:
 class Document:
     scenario: Scenario
     view: View = field(default_factory=View)
-    steps: tuple[Step, ...] = ()
+    steps: tuple[LessonStep, ...] = ()
     title: str = ""  # of the lesson
     data: Plain = field(default_factory=dict)  # the survey, its mapping, the fit and the plans

@@ -2,7 +2,7 @@
 
 import re
 
-from stageapp.model.model import Formula
+from stageapp.model.formula import Formula
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Schedule, Value
 

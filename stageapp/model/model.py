@@ -4,25 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from stageapp.model.expression import TIME, Expr, node, total
+from stageapp.model.formula import Formula
 from stageapp.model.scope import Definition, Scope
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.syntax import NAME
 from stageapp.model.theory import Theory
-
-
-@dataclass(frozen=True)
-class Formula:
-    """An expression, with the text it was read from."""
-
-    text: str
-    expression: Expr = field(compare=False, repr=False)
-
-    def __str__(self) -> str:
-        return self.text
 
 
 @dataclass(frozen=True)

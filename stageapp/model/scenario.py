@@ -9,7 +9,8 @@ from types import MappingProxyType
 from typing import Any
 
 from stageapp.errors import ModelError, did_you_mean
-from stageapp.model.model import Formula, Model
+from stageapp.model.formula import Formula
+from stageapp.model.model import Model
 from stageapp.model.values import Given, Schedule, Value, read_value
 
 

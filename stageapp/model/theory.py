@@ -9,12 +9,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import Any
 
-if TYPE_CHECKING:
-    from stageapp.model.model import Formula
+import numpy as np
+
+from stageapp.model.formula import Formula
 
 EXTREMES = {"inf": 1, "sup": 1}  # the extra functions, with their numbers of arguments
+_EQUAL = 1e-12  # sides closer than this, relatively, differ only by rounding
 
 
 class Claim(StrEnum):
@@ -112,6 +114,17 @@ class Theory:
     criteria: Mapping[str, Criterion] = field(default_factory=dict)
     bounds: Mapping[str, Bound] = field(default_factory=dict)
     optima: Mapping[str, OptimumFormula] = field(default_factory=dict)
+
+
+def compare(relation: str, left: Any, right: Any) -> Any:
+    """False where either side is undefined."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        size = np.minimum(np.abs(left), np.abs(right))
+        equal = (np.abs(np.subtract(left, right)) <= _EQUAL * size) & np.isfinite(size)
+    if relation == "=":
+        return equal
+    ordered = np.less(left, right) if relation[0] == "<" else np.greater(left, right)
+    return ordered | equal if relation.endswith("=") else ordered & ~equal
 
 
 def _credit(source: str, as_published: bool) -> str:

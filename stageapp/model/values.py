@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from stageapp.errors import ModelError
 from stageapp.model.expression import MEMORY, names_in, walk
-from stageapp.model.model import Formula
+from stageapp.model.formula import Formula
 from stageapp.model.scope import Field, Scope
 
 

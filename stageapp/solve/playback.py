@@ -8,7 +8,7 @@ import numpy as np
 from stageapp.errors import ModelError
 from stageapp.kernel.layout import Status
 from stageapp.model.binding import binding_of
-from stageapp.model.model import Formula
+from stageapp.model.formula import Formula
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import NOT_YET, Schedule, Takeover
 from stageapp.solve.launch import Launch

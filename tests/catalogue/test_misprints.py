@@ -8,7 +8,8 @@ import sympy
 from scipy.integrate import quad
 
 from stageapp.analysis.equilibria.find import find_equilibria
-from stageapp.analysis.theory.criteria import Finding, check_criteria, closed_form_optimum
+from stageapp.analysis.results.theory import Finding
+from stageapp.analysis.theory.criteria import check_criteria, closed_form_optimum
 from stageapp.files.catalogue import load_model
 from stageapp.model.scenario import Scenario
 from stageapp.solve.simulation import simulate

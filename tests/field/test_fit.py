@@ -15,14 +15,14 @@ from stageapp.analysis.fitting.polish import FINE, ROUGH, jacobian, polish
 from stageapp.analysis.fitting.problem import Problem
 from stageapp.analysis.fitting.projection import CAVEAT
 from stageapp.analysis.fitting.survey import map_survey
-from stageapp.charts.output.report.blocks import Caution, Table
+from stageapp.charts.output.report.blocks import Caution, ReportTable
 from stageapp.charts.output.report.field_section import field_study
 from stageapp.charts.output.report.subject import Subject
 from stageapp.cli import main
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_scenario
 from stageapp.files.scenario_file import read_document
-from stageapp.model.study import ColumnMap, FitSettings, Free
+from stageapp.model.fit_choices import ColumnMap, FitSettings, Free
 from stageapp.task import Cancelled, Task
 
 GROWTH = scenario_of({"x": ("r*x", 2)}, {"r": 0.3, "q": 1, "unused": 1})
@@ -222,7 +222,7 @@ def test_a_saved_study_is_in_the_report(command, tmp_path, capsys):
         return field_study(Subject(replace(document, scenario=scenario), Task())).blocks
 
     report = blocks(document.scenario)
-    tables = {each.header[0]: each.rows for each in report if isinstance(each, Table)}
+    tables = {each.header[0]: each.rows for each in report if isinstance(each, ReportTable)}
     assert ("e", "drives Fishing effort, E") in tables["Column"]
     assert tables["t"][1] == ["1", "70", "0.2"]
     assert all(cell in printed for cell in (*tables["Fitted value"][0][:3], *tables["Plan"][0]))

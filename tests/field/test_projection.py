@@ -12,7 +12,7 @@ from stageapp.analysis.fitting.schedules import under_plan
 from stageapp.analysis.fitting.survey import map_survey
 from stageapp.analysis.fitting.sustainable import fitted_yield
 from stageapp.files.catalogue import load_scenario
-from stageapp.model.study import ColumnMap, Outlook, Plan, closure
+from stageapp.model.fit_choices import ColumnMap, Outlook, Plan, closure
 from stageapp.solve.simulation import simulate
 
 STOCK = scenario_of(

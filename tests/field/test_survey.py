@@ -7,7 +7,7 @@ from modelling import scenario_of
 from stageapp.analysis.fitting.survey import map_survey
 from stageapp.errors import StageAppError
 from stageapp.files.tables import read_pasted
-from stageapp.model.study import ColumnMap
+from stageapp.model.fit_choices import ColumnMap
 from stageapp.solve.simulation import simulate
 
 DECAY = scenario_of(

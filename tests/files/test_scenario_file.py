@@ -18,7 +18,7 @@ from stageapp.files.scenario_file import (
     read_document,
     write_document,
 )
-from stageapp.model.document import Document, Step, View
+from stageapp.model.document import Document, LessonStep, View
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Schedule
 from stageapp.solve.simulation import simulate
@@ -77,7 +77,7 @@ def test_saving_what_was_read_changes_nothing():
 @pytest.mark.parametrize("id", model_ids())
 def test_every_model_and_preset_comes_back_with_its_own_text(id):
     model = load_model(id)
-    steps = tuple(Step(name, Scenario.of(model, name)) for name in model.presets)
+    steps = tuple(LessonStep(name, Scenario.of(model, name)) for name in model.presets)
     document = Document(Scenario.of(model), steps=steps)
     back = again(document)
     assert back.scenario.model is not model
@@ -108,7 +108,7 @@ PLAIN = st.recursive(
 @settings(max_examples=150)
 def test_any_text_and_plain_data_come_back(text, data):
     view = View(text, {text: data}, (text,))
-    back = again(Document(SMALL, view, (Step(text, SMALL, view),), text, data))
+    back = again(Document(SMALL, view, (LessonStep(text, SMALL, view),), text, data))
     assert (back.title, back.steps[0].caption) == (text, text)
     assert back.view == back.steps[0].view == view
     assert back.data == data

@@ -28,7 +28,7 @@ from stageapp.files.model_file import parse_model
 from stageapp.gui.help.about import About
 from stageapp.gui.help.manual import Manual, pages
 from stageapp.gui.plot.view import ChartView
-from stageapp.model.document import Document, Step
+from stageapp.model.document import Document, LessonStep
 from stageapp.model.scenario import Scenario
 
 CONTROLS = (
@@ -119,7 +119,7 @@ def test_text_from_a_file_is_never_read_as_markup(open_window):
         f"[states.x]\nrate = 'x*(1 - x) - E*x'\ncatch = 'E*x'\nhistory = 0.5\nlabel = {text}\n"
     )
     scenario = Scenario.of(model)
-    window = open_window(Document(scenario, steps=(Step(MARKUP, scenario),), title=MARKUP))
+    window = open_window(Document(scenario, steps=(LessonStep(MARKUP, scenario),), title=MARKUP))
     for id in window.pages.ids:
         open_tab(window, id)
     press(window, "Ctrl+1, F5")

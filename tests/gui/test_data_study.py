@@ -9,7 +9,7 @@ from stageapp.charts.spec.description import Band, Markers
 from stageapp.files.catalogue import load_scenario
 from stageapp.files.scenario_file import document_text, parse_document
 from stageapp.gui.tabs.data.plan_editor import read_efforts
-from stageapp.model.study import Free, closure
+from stageapp.model.fit_choices import Free, closure
 from stageapp.model.values import Schedule
 from stageapp.solve.simulation import simulate
 

@@ -7,7 +7,7 @@ import pytest
 from fisheries import catalogue
 from pytest import approx
 
-from stageapp.charts.output.report.blocks import Table
+from stageapp.charts.output.report.blocks import ReportTable
 from stageapp.charts.output.report.harvest_section import best_harvest
 from stageapp.charts.output.report.subject import Subject
 from stageapp.cli import main
@@ -79,7 +79,9 @@ def test_the_report_follows_the_tab_and_ignores_settings_that_make_no_sense():
     def points(id, **settings):
         document = Document(catalogue(id), View(settings={"yield": settings}))
         section = best_harvest(Subject(document, Task()))
-        return section and next(each for each in section.blocks if isinstance(each, Table)).rows
+        return (
+            section and next(each for each in section.blocks if isinstance(each, ReportTable)).rows
+        )
 
     priced = points("hutchinson", price=2, **{"cost-E": 40})
     assert priced[2] == ("Maximum economic yield", approx(0.8), approx(48), approx(64))

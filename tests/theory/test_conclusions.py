@@ -8,7 +8,7 @@ import pytest
 from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.theory.criteria import check_criteria, closed_form_optimum
 from stageapp.files.catalogue import load_model, model_ids
-from stageapp.model.model import Formula
+from stageapp.model.formula import Formula
 from stageapp.model.scenario import Scenario
 from stageapp.model.theory import Claim, Reach
 from stageapp.solve.simulation import simulate

@@ -4,8 +4,8 @@ import math
 import numpy as np
 import pytest
 
+from stageapp.analysis.results.theory import Finding
 from stageapp.analysis.theory.criteria import (
-    Finding,
     check_criteria,
     closed_form_optimum,
     where_criteria_hold,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.model.study import TIME_UNITS
+from stageapp.model.fit_choices import TIME_UNITS
 
 _CODES = {"year": "Y", "month": "M", "day": "D", "hour": "h"}
 _ABBREVIATIONS = {"yr": "year", "y": "year", "a": "year", "mo": "month", "wk": "week"}

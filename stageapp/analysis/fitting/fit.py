@@ -17,8 +17,8 @@ from stageapp.analysis.fitting.search import search
 from stageapp.analysis.fitting.survey import Series, Survey
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
+from stageapp.model.fit_choices import FitSettings, Free
 from stageapp.model.scenario import Scenario
-from stageapp.model.study import FitSettings, Free
 from stageapp.solve.simulation import simulate
 from stageapp.solve.solution import Solution
 from stageapp.task import Task

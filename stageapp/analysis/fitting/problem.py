@@ -11,8 +11,8 @@ from stageapp.analysis.fitting.survey import Series, Survey
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
+from stageapp.model.fit_choices import FitSettings, Free
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.study import FitSettings, Free
 from stageapp.solve.simulation import simulate
 from stageapp.task import Task
 
@@ -23,7 +23,7 @@ _LEAST_PAUSES, _MOST_PAUSES = 5, 500
 _HUGE = 1e100  # a residual whose square is still a number
 
 
-class Box:
+class UnitBox:
     """Maps the unit box onto the bounds, logarithmically where they allow it."""
 
     def __init__(self, free: Sequence[Free]) -> None:
@@ -79,7 +79,7 @@ class Problem:
     ) -> None:
         self.survey, self.settings, self.task = survey, settings, task
         self.free = settings.free
-        self.box = Box(self.free)
+        self.box = UnitBox(self.free)
         self.is_log = settings.residuals == "log"
         self.base = survey.applied_to(scenario)
         self._check_free()

@@ -20,9 +20,9 @@ from stageapp.analysis.fitting.survey import Survey, read_quantity
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import StageAppError
 from stageapp.model.expression import ZERO, Expr, state
+from stageapp.model.fit_choices import Outlook, Plan
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.study import Outlook, Plan
 from stageapp.model.values import Schedule
 from stageapp.model.wording import number
 from stageapp.parallel import parallel_map

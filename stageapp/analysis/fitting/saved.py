@@ -17,9 +17,10 @@ from stageapp.analysis.fitting.saved_table import reading
 from stageapp.analysis.fitting.survey import Survey
 from stageapp.errors import StageAppError
 from stageapp.model.document import Plain
-from stageapp.model.model import Cohort, Formula, Model
+from stageapp.model.fit_choices import ColumnMap, FitSettings, Free, Outlook, Plan
+from stageapp.model.formula import Formula
+from stageapp.model.model import Cohort, Model
 from stageapp.model.scenario import Scenario
-from stageapp.model.study import ColumnMap, FitSettings, Free, Outlook, Plan
 from stageapp.model.values import Schedule, Value
 from stageapp.task import Task
 

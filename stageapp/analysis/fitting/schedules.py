@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from stageapp.analysis.numerics.arrays import Floats
-from stageapp.model.model import Formula
+from stageapp.model.fit_choices import Plan
+from stageapp.model.formula import Formula
 from stageapp.model.scenario import Scenario
-from stageapp.model.study import Plan
 from stageapp.model.values import NOT_YET, Schedule, Takeover
 
 

@@ -13,9 +13,9 @@ from stageapp.analysis.fitting.calendar import dates_from_parts, known_unit, mod
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import ModelError, StageAppError
 from stageapp.model.expression import Expr
+from stageapp.model.fit_choices import TIME_UNITS, ColumnMap
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.study import TIME_UNITS, ColumnMap
 from stageapp.model.table import Column, Table
 from stageapp.model.values import Schedule
 from stageapp.model.wording import listing, number

@@ -16,7 +16,7 @@ from stageapp.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from stageapp.analysis.results.cycles import RunEnd
-    from stageapp.analysis.theory.criteria import CheckedOptimum
+    from stageapp.analysis.results.theory import CheckedOptimum
 
 
 PRACTICAL_SHARE = 0.99  # of a yield that no finite effort reaches

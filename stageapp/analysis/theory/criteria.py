@@ -4,114 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.theory import (
+    CheckedBound,
+    CheckedCriterion,
+    CheckedOptimum,
+    Comparison,
+    Criteria,
+    Finding,
+)
 from stageapp.analysis.theory.positive_equilibrium import (
     positive_equilibria,
     the_positive_equilibrium,
 )
-from stageapp.analysis.theory.values import TheoryValues, compare
+from stageapp.analysis.theory.values import TheoryValues
+from stageapp.analysis.wording import theory as wording
 from stageapp.model.expression import Expr, names_in
-from stageapp.model.model import Formula
+from stageapp.model.formula import Formula
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.theory import Bound, Condition, Criterion, OptimumFormula
-from stageapp.model.wording import listing, number
+from stageapp.model.theory import Bound, Condition, Criterion, OptimumFormula, compare
 from stageapp.task import Task
-
-
-class Finding(StrEnum):
-    HOLDS = "holds"
-    NOT_MET = "not met"
-    NOT_APPLICABLE = "not applicable"  # a hypothesis fails, or a side has no value
-
-
-@dataclass(frozen=True)
-class Comparison:
-    condition: Condition
-    left: float  # NaN if it has no value
-    right: float
-    met: bool
-
-    @property
-    def is_known(self) -> bool:
-        return not (math.isnan(self.left) or math.isnan(self.right))
-
-    @property
-    def sides(self) -> str:
-        """The two values with the relation that they really have, as in "0.47 < 1.2"."""
-        if compare("=", self.left, self.right):
-            return f"{number(self.left)} = {number(self.right)}"
-        digits = next((n for n in range(4, 17) if number(self.left, n) != number(self.right, n)), 4)
-        relation = " < " if self.left < self.right else " > " if self.left > self.right else " vs "
-        return f"{number(self.left, digits)}{relation}{number(self.right, digits)}"
-
-
-@dataclass(frozen=True)
-class Checked:
-    """A statement's conditions at one scenario."""
-
-    comparisons: tuple[Comparison, ...]
-    outcome: Finding
-    reason: str  # a sentence, unless it holds
-
-    @property
-    def holds(self) -> bool:
-        return self.outcome is Finding.HOLDS
-
-    @property
-    def is_applicable(self) -> bool:
-        return self.outcome is not Finding.NOT_APPLICABLE
-
-
-@dataclass(frozen=True)
-class CheckedCriterion(Checked):
-    criterion: Criterion
-    limit: Mapping[str, float]
-
-    @property
-    def conclusion(self) -> str:
-        return self.criterion.conclusion if self.holds else f"No conclusion. {self.reason}"
-
-
-@dataclass(frozen=True)
-class CheckedBound(Checked):
-    bound: Bound
-    lower: float  # infinite where there is no bound on that side
-    upper: float
-
-    @property
-    def range(self) -> str:
-        if math.isinf(self.lower):
-            return f"at most {number(self.upper)}"
-        if math.isinf(self.upper):
-            return f"at least {number(self.lower)}"
-        return f"from {number(self.lower)} to {number(self.upper)}"
-
-
-@dataclass(frozen=True)
-class CheckedOptimum(Checked):
-    optimum: OptimumFormula
-    efforts: Mapping[str, float]
-    catch: float
-    state: Mapping[str, float]  # only the states that the closed form gives
-
-
-@dataclass(frozen=True)
-class Criteria:
-    quantities: Mapping[str, float]  # NaN where there is no value
-    criteria: Mapping[str, CheckedCriterion]
-    bounds: Mapping[str, CheckedBound]
-    warnings: tuple[str, ...]
-
-    @property
-    def holds(self) -> Mapping[str, bool]:
-        return {id: each.holds for id, each in self.criteria.items()}
 
 
 def check_criteria(scenario: Scenario, *, task: Task | None = None) -> Criteria:
@@ -125,10 +42,7 @@ def check_criteria(scenario: Scenario, *, task: Task | None = None) -> Criteria:
         sentence for each in bounds.values() if (sentence := checker.equilibrium_outside(each))
     ]
     if not checker.values.all_sharp:
-        warnings.append(
-            "An infimum or supremum over time could not be found exactly. A safe bound stands in "
-            "for it, so a condition may be shown as not met although it is."
-        )
+        warnings.append(wording.NOT_SHARP)
     return Criteria(quantities, criteria, bounds, tuple(warnings))
 
 
@@ -211,25 +125,20 @@ class _Checker:
         value = float(self.values([checked.bound.of.expression])[0])
         for relation, end in (("<", checked.lower), (">", checked.upper)):
             if compare(relation, value, end):
-                return (
-                    f"The published bound fails here: the equilibrium has {checked.bound.of} = "
-                    f"{number(value)} {relation} {number(end)}. Do not rely on what is marked "
-                    "“as published”."
-                )
+                return wording.bound_fails(checked.bound, value, relation, end)
         return ""
 
     @cached_property
-    def _equilibrium(self) -> tuple[Floats, str]:
+    def _equilibrium(self) -> tuple[Floats, int | None]:
         return the_positive_equilibrium(self._scenario, self._task)
 
     @cached_property
     def _failed_hypothesis(self) -> str:
         if names := _wrongly_varying(self.values, self._may_vary):
-            verb = "varies" if len(names) == 1 else "vary"
-            return f"This is for constant values, and {listing(names)} {verb} in time."
+            return wording.not_constant(names)
         for condition in self._scenario.model.theory.assumes:
             if not self.values.always(condition):
-                return f"This assumes {condition} at all times."
+                return wording.assumes(condition)
         return ""
 
     def _check(
@@ -243,11 +152,11 @@ class _Checker:
         unknown = [each for each in comparisons if not each.is_known]
         for each in comparisons:
             if each.is_known and not each.met:
-                return comparisons, Finding.NOT_MET, f"It needs {each.condition}."
+                return comparisons, Finding.NOT_MET, wording.needs(each.condition)
         if unknown:
             return comparisons, Finding.NOT_APPLICABLE, self._why_unknown(unknown[0].condition)
         if not defined:
-            return comparisons, Finding.NOT_APPLICABLE, "The formula has no value here."
+            return comparisons, Finding.NOT_APPLICABLE, wording.NO_VALUE
         return comparisons, Finding.HOLDS, ""
 
     def _comparison(self, condition: Condition) -> Comparison:
@@ -256,6 +165,6 @@ class _Checker:
 
     def _why_unknown(self, condition: Condition) -> str:
         sides: list[Expr] = [condition.left.expression, condition.right.expression]
-        if names_in(sides, "state") and self._equilibrium[1]:
-            return self._equilibrium[1]
-        return f"A side of {condition} is undefined here, or changes with time."
+        if names_in(sides, "state") and self._equilibrium[1] != 1:
+            return wording.no_single_equilibrium(self._equilibrium[1])
+        return wording.undefined_side(condition)

@@ -19,17 +19,15 @@ _STARTS_IN_A_MAP = 8
 _CELLS_AT_ONCE = 2000
 
 
-def the_positive_equilibrium(scenario: Scenario, task: Task | None = None) -> tuple[Floats, str]:
-    """Its states; or NaN, and a sentence that says why there is no single one."""
+def the_positive_equilibrium(
+    scenario: Scenario, task: Task | None = None
+) -> tuple[Floats, int | None]:
+    """Its states, or NaN unless there is just one; and the count, or None with seasons."""
     if is_seasonal(scenario):
-        unknown = np.full(len(scenario.history), math.nan)
-        return unknown, "This refers to an equilibrium, and the model changes with time."
+        return np.full(len(scenario.history), math.nan), None
     steady = SteadyProblem(scenario)
     [states], [count] = _positive(steady, steady.values[None, :], task)
-    found = f"{count} were" if count else "none was"
-    return states, f"This refers to the one positive equilibrium, and {found} found." * int(
-        count != 1
-    )
+    return states, int(count)
 
 
 def positive_equilibria(

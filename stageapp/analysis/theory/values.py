@@ -26,10 +26,8 @@ from stageapp.model.expression import (
     walk,
 )
 from stageapp.model.scenario import Scenario
-from stageapp.model.theory import EXTREMES, Condition
+from stageapp.model.theory import EXTREMES, Condition, compare
 from stageapp.model.values import Schedule
-
-_EQUAL = 1e-12  # sides closer than this, relatively, differ only by rounding
 
 
 class TheoryValues:
@@ -125,14 +123,3 @@ class TheoryValues:
             return sign * found.value + 0.0
 
         return np.vectorize(one, otypes=[float])(*evaluate(inputs, self._leaf)) if inputs else one()
-
-
-def compare(relation: str, left: Any, right: Any) -> Any:
-    """False where either side is undefined."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        size = np.minimum(np.abs(left), np.abs(right))
-        equal = (np.abs(np.subtract(left, right)) <= _EQUAL * size) & np.isfinite(size)
-    if relation == "=":
-        return equal
-    ordered = np.less(left, right) if relation[0] == "<" else np.greater(left, right)
-    return ordered | equal if relation.endswith("=") else ordered & ~equal

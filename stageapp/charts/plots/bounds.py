@@ -15,7 +15,7 @@ from stageapp.charts.spec.wording import short_title
 from stageapp.model.expression import names_in
 
 if TYPE_CHECKING:
-    from stageapp.analysis.theory.criteria import CheckedBound
+    from stageapp.analysis.results.theory import CheckedBound
 
 _OPACITY = 0.1
 _LAST_PART = 0.25  # of the run: the bounds say nothing about its beginning

@@ -6,7 +6,8 @@ import math
 from collections.abc import Sequence
 
 from stageapp.model import wording
-from stageapp.model.model import Formula, Model, Parameter, State
+from stageapp.model.formula import Formula
+from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.values import Schedule, Value

@@ -9,7 +9,7 @@ from stageapp.cli.options import Commands, add_model_command, scenario_from
 from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from stageapp.analysis.theory.criteria import Checked, Criteria
+    from stageapp.analysis.results.theory import Checked, Criteria
     from stageapp.model.theory import Theory
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.my_models import is_kept
 from stageapp.gui.editor.draft import draft_of
-from stageapp.model.document import Document, Step, View
+from stageapp.model.document import Document, LessonStep, View
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import plain_symbol
 
@@ -44,7 +44,7 @@ def is_unsaved(document: Document, saved: Document, has_file: bool) -> bool:
     return has_file or not _is_stock(document)
 
 
-def _shows(document: Document, other: Document | Step) -> bool:
+def _shows(document: Document, other: Document | LessonStep) -> bool:
     same_tab = replace(other.view, tab=document.view.tab)
     return document.scenario == other.scenario and document.view == same_tab
 

@@ -19,7 +19,7 @@ from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
 if TYPE_CHECKING:
-    from stageapp.analysis.theory.criteria import Criteria
+    from stageapp.analysis.results.theory import Criteria
 
 
 class BoundsOverlay(Overlay):

@@ -22,7 +22,7 @@ from stageapp.model.wording import listing
 from stageapp.task import Task
 
 if TYPE_CHECKING:
-    from stageapp.analysis.theory.criteria import CheckedCriterion, Criteria
+    from stageapp.analysis.results.theory import CheckedCriterion, Criteria
 
 _REACHES = {
     Reach.GLOBAL: "Global: from any positive history",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from stageapp.files.scenario_file import read_document
 from stageapp.gui.state.session import Session
 from stageapp.gui.widgets.basic import literal
-from stageapp.model.document import Step
+from stageapp.model.document import LessonStep
 from stageapp.paths import bundled
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def add_step(session: Session) -> None:
     """After the step on show, or else at the end."""
     steps = list(session.document.steps)
     index = len(steps) if session.step is None else session.step + 1
-    steps.insert(index, Step("", session.scenario, session.view))
+    steps.insert(index, LessonStep("", session.scenario, session.view))
     session.step = index
     session.edit(replace(session.document, steps=tuple(steps)))
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QPlainTextEdit
 from stageapp.gui.teaching.lessons import add_step
 from stageapp.gui.widgets.basic import GAP, button, column, holder, label, row
 from stageapp.gui.widgets.side_panel import SidePanel
-from stageapp.model.document import Step
+from stageapp.model.document import LessonStep
 
 if TYPE_CHECKING:
     from stageapp.gui.shell.window import MainWindow
@@ -80,7 +80,7 @@ class StepEditor(SidePanel):
         self.up.setEnabled(bool(index))
         self.down.setEnabled(index is not None and index + 1 < len(document.steps))
 
-    def _store(self, steps: list[Step], index: int | None) -> None:
+    def _store(self, steps: list[LessonStep], index: int | None) -> None:
         self._session.step = index
         self._session.edit(replace(self._session.document, steps=tuple(steps)))
 

@@ -27,8 +27,9 @@ from stageapp.gui.widgets.basic import (
 from stageapp.gui.widgets.glossary import TERMS
 from stageapp.gui.widgets.slider import Slider, round_step
 from stageapp.model.binding import binding_of
+from stageapp.model.formula import Formula
 from stageapp.model.level import level_of, slider_range, with_level
-from stageapp.model.model import Formula, Model, Parameter, State
+from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import html_symbol
 from stageapp.model.values import Schedule, Value, read_value

@@ -39,7 +39,7 @@ class Caution:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """A cell is text, a number, None, a `Symbol` or an `Equation`. Empty columns are left out."""
 
     header: Sequence[str | Symbol]
@@ -54,14 +54,14 @@ class Formulas:
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     title: str
     blocks: Sequence[Block]
 
 
 if TYPE_CHECKING:
     Cell = str | float | Symbol | Equation | None
-Block = str | Heading | Caution | Table | Formulas | Chart  # text is a paragraph
+Block = str | Heading | Caution | ReportTable | Formulas | Chart  # text is a paragraph
 
 
 def cautions(sentences: Iterable[str]) -> list[Block]:
@@ -74,11 +74,11 @@ def block_html(block: Block) -> str:
             return f"<h3>{escape(block.text)}</h3>"
         case Caution():
             return f'<p class="caution">{escape(block.text)}</p>'
-        case Table():
+        case ReportTable():
             return _table(block)
         case Formulas():
             rows = [(each, each.label) for each in block.equations]
-            return _table(Table(("", ""), rows, block.caption), "formulas")
+            return _table(ReportTable(("", ""), rows, block.caption), "formulas")
         case Chart():
             from stageapp.charts.output.figure import render
 
@@ -86,7 +86,7 @@ def block_html(block: Block) -> str:
     return f"<p>{escape(block)}</p>" if block else ""
 
 
-def _table(table: Table, kind: str = "values") -> str:
+def _table(table: ReportTable, kind: str = "values") -> str:
     columns = [
         index
         for index in range(len(table.header))

@@ -11,7 +11,14 @@ from stageapp.analysis.fitting.projection import CAVEAT, project
 from stageapp.analysis.fitting.saved_table import table_from_plain
 from stageapp.analysis.fitting.survey import map_survey
 from stageapp.analysis.fitting.sustainable import fitted_yield
-from stageapp.charts.output.report.blocks import Block, Caution, Heading, Section, Table, cautions
+from stageapp.charts.output.report.blocks import (
+    Block,
+    Caution,
+    Heading,
+    ReportSection,
+    ReportTable,
+    cautions,
+)
 from stageapp.charts.output.report.subject import Subject
 from stageapp.charts.plots.field import summary
 from stageapp.charts.plots.field.plans import plan_charts
@@ -19,7 +26,7 @@ from stageapp.charts.plots.field.survey import fit_charts, survey_chart
 from stageapp.charts.plots.trace import trace
 from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.model.study import Outlook
+from stageapp.model.fit_choices import Outlook
 from stageapp.model.table import Table as DataTable
 from stageapp.task import Task
 
@@ -27,7 +34,7 @@ _MOST_ROWS = 200
 _MOST_COLUMNS = 12
 
 
-def field_study(subject: Subject) -> Section | None:
+def field_study(subject: Subject) -> ReportSection | None:
     """As far as the study has come. A step that is refused ends it, with the reason."""
     if "table" not in subject.document.data:
         return None
@@ -38,7 +45,7 @@ def field_study(subject: Subject) -> Section | None:
             blocks.append(block)
     except StageAppError as error:
         blocks.append(Caution(str(error)))
-    return Section("Field study", [*blocks, *_table(table)])
+    return ReportSection("Field study", [*blocks, *_table(table)])
 
 
 def _study(subject: Subject, table: DataTable) -> Iterator[Block]:
@@ -53,7 +60,7 @@ def _study(subject: Subject, table: DataTable) -> Iterator[Block]:
         *((name, f"measures {summary.quantity_name(model, q)}") for q, name in columns.observed),
         *((name, f"drives {wording.title(model.parameters[p])}") for p, name in columns.forced),
     ]
-    yield Table(("Column", "Meaning"), meanings)
+    yield ReportTable(("Column", "Meaning"), meanings)
     if "fit" not in data:
         yield from cautions(survey.notes)
         yield "No fit has been made. The curves are of the values in this report."
@@ -70,7 +77,9 @@ def _fit(subject: Subject, fit: Fit) -> Iterator[Block]:
         yield Caution(f"The fit and the plans have {moved}, unlike the rest of this report.")
     header, rows = summary.estimate_rows(fit)
     bounds = [summary.between(each.low, each.high) for each in fit.settings.free]
-    yield Table([*header, "Bounds"], [[*row, each] for row, each in zip(rows, bounds, strict=True)])
+    yield ReportTable(
+        [*header, "Bounds"], [[*row, each] for row, each in zip(rows, bounds, strict=True)]
+    )
     yield (
         f"{summary.fit_quality(fit)} The bootstrap has {len(fit.samples)} resamples, and the "
         f"seed is {fit.settings.seed}."
@@ -90,9 +99,11 @@ def _plans(fit: Fit, outlook: Outlook, task: Task) -> Iterator[Block]:
         yield from cautions(found.warnings)
     yield Caution(CAVEAT)
     if outlook.plans:
-        yield Table(("Plan", "Effort"), [(p.name, summary.plan_text(p)) for p in outlook.plans])
+        yield ReportTable(
+            ("Plan", "Effort"), [(p.name, summary.plan_text(p)) for p in outlook.plans]
+        )
         projection = project(fit, outlook, task=task)
-        yield Table(*summary.outcome_rows(projection), summary.plans_heading(projection))
+        yield ReportTable(*summary.outcome_rows(projection), summary.plans_heading(projection))
         yield from cautions(projection.warnings)
         yield from plan_charts(projection)
 
@@ -102,12 +113,14 @@ def _table(table: DataTable) -> Iterator[Block]:
     yield from cautions(table.notes)
     if left_out := table.left_out:
         rows = [(str(each.line), each.reason, each.text) for each in left_out[:_MOST_ROWS]]
-        yield Table(("Row", "Why", "Text"), rows, f"Rows left out: {_part(len(left_out))}")
+        yield ReportTable(("Row", "Why", "Text"), rows, f"Rows left out: {_part(len(left_out))}")
     shown = [
         [*map(summary.cell_text, row[:_MOST_COLUMNS])] for row in islice(table.rows(), _MOST_ROWS)
     ]
     columns = f"; the first {_MOST_COLUMNS} columns" * (len(table.columns) > _MOST_COLUMNS)
-    yield Table(table.names[:_MOST_COLUMNS], shown, f"Rows of data: {_part(len(table))}{columns}")
+    yield ReportTable(
+        table.names[:_MOST_COLUMNS], shown, f"Rows of data: {_part(len(table))}{columns}"
+    )
 
 
 def _part(count: int) -> str:

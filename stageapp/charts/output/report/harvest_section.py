@@ -3,14 +3,14 @@
 from stageapp.analysis.harvest.best_yield import analyse_harvest
 from stageapp.analysis.harvest.current_yield import cycles_along
 from stageapp.analysis.harvest.efforts import efforts_of
-from stageapp.charts.output.report.blocks import Section, Symbol, Table, cautions
+from stageapp.charts.output.report.blocks import ReportSection, ReportTable, Symbol, cautions
 from stageapp.charts.output.report.subject import Subject, if_possible
 from stageapp.charts.plots.harvest import summary
 from stageapp.charts.plots.harvest.chart import yield_chart
 from stageapp.charts.plots.harvest.choices import chosen_efforts, chosen_prices
 
 
-def best_harvest(subject: Subject) -> Section | None:
+def best_harvest(subject: Subject) -> ReportSection | None:
     """For the efforts and prices that are chosen on the Yield tab."""
     model, document = subject.scenario.model, subject.document
     if not efforts_of(model):
@@ -23,13 +23,13 @@ def best_harvest(subject: Subject) -> Section | None:
         (each.name, *each.efforts.values(), each.catch, each.profit)
         for each in summary.landmarks(harvest)
     ]
-    return Section(
+    return ReportSection(
         "Yield",
         [
             " ".join([summary.headline(harvest), *summary.details(harvest)]),
             *cautions([*summary.cautions(harvest), *harvest.warnings]),
             yield_chart(harvest, cycles=cycles),
-            Table(("Point", *symbols, "Catch", "Profit"), rows),
+            ReportTable(("Point", *symbols, "Catch", "Profit"), rows),
             summary.closed_form(harvest),
         ],
     )

@@ -7,9 +7,9 @@ from stageapp.charts.output.report.blocks import (
     Block,
     Formulas,
     Heading,
-    Section,
+    ReportSection,
+    ReportTable,
     Symbol,
-    Table,
     cautions,
 )
 from stageapp.charts.output.report.subject import Subject
@@ -22,7 +22,7 @@ _EXACT = 15  # digits: enough to repeat the run, without the dust of binary frac
 _CONDITION_WIDTH = 40
 
 
-def equations(subject: Subject) -> Section:
+def equations(subject: Subject) -> ReportSection:
     model = subject.scenario.model
     written = typeset.equations(model)
     blocks: list[Block] = [
@@ -33,10 +33,10 @@ def equations(subject: Subject) -> Section:
         *written.notation,
         model.assumptions,
     ]
-    return Section("Equations", blocks)
+    return ReportSection("Equations", blocks)
 
 
-def values(subject: Subject) -> Section:
+def values(subject: Subject) -> ReportSection:
     scenario, model = subject.scenario, subject.scenario.model
     parameters = [
         (Symbol(each.symbol), each.label, _exact(scenario.parameters[name]), each.unit)
@@ -48,14 +48,14 @@ def values(subject: Subject) -> Section:
     ]
     span = f"The run is from t = {_exact(scenario.start)} until {_exact(scenario.until)}"
     blocks: list[Block] = [
-        Table(("Parameter", "Meaning", "Value", "Unit"), parameters),
-        Table(("State", "Meaning", "History", "Unit"), history),
+        ReportTable(("Parameter", "Meaning", "Value", "Unit"), parameters),
+        ReportTable(("State", "Meaning", "History", "Unit"), history),
         with_unit(span, model.time_unit) + ".",
     ]
-    return Section("Values", blocks)
+    return ReportSection("Values", blocks)
 
 
-def criteria(subject: Subject) -> Section | None:
+def criteria(subject: Subject) -> ReportSection | None:
     model = subject.scenario.model
     if not (model.theory.criteria or model.theory.bounds or model.theory.quantities):
         return None
@@ -64,7 +64,10 @@ def criteria(subject: Subject) -> Section | None:
         (typeset.typeset_quantity(model, name), value, model.theory.quantities[name].label)
         for name, value in checked.quantities.items()
     ]
-    blocks = [*cautions(checked.warnings), Table(("Quantity", "Value", "Meaning"), quantities)]
+    blocks = [
+        *cautions(checked.warnings),
+        ReportTable(("Quantity", "Value", "Meaning"), quantities),
+    ]
     for each in checked.criteria.values():
         conditions = [
             (
@@ -77,7 +80,7 @@ def criteria(subject: Subject) -> Section | None:
         name = with_unit(each.criterion.name, each.criterion.source)
         blocks += [
             Heading(f"{name}: {each.outcome}"),
-            Table(("", "", ""), conditions),
+            ReportTable(("", "", ""), conditions),
             each.conclusion,
         ]
     bounds = [
@@ -88,14 +91,16 @@ def criteria(subject: Subject) -> Section | None:
         )
         for each in checked.bounds.values()
     ]
-    blocks.append(Table(("Of", "In the long run", "Source"), bounds, "Bounds"))
-    return Section("Criteria", blocks)
+    blocks.append(ReportTable(("Of", "In the long run", "Source"), bounds, "Bounds"))
+    return ReportSection("Criteria", blocks)
 
 
-def source(subject: Subject) -> Section | None:
+def source(subject: Subject) -> ReportSection | None:
     model = subject.scenario.model
     return (
-        Section("Source", [model.citation, *model.notes]) if model.citation or model.notes else None
+        ReportSection("Source", [model.citation, *model.notes])
+        if model.citation or model.notes
+        else None
     )
 
 

@@ -13,7 +13,7 @@ from stageapp.charts.output.report import (
     model_sections,
     result_sections,
 )
-from stageapp.charts.output.report.blocks import Caution, Section, block_html
+from stageapp.charts.output.report.blocks import Caution, ReportSection, block_html
 from stageapp.charts.output.report.subject import Subject
 from stageapp.errors import StageAppError
 from stageapp.files.atomic import write_atomically
@@ -25,7 +25,7 @@ from stageapp.version import __version__
 
 # In the order shown. Each gives None where it has nothing to say. If it refuses, the report
 # gives the reason under the title that stands here.
-SECTIONS: dict[str, Callable[[Subject], Section | None]] = {
+SECTIONS: dict[str, Callable[[Subject], ReportSection | None]] = {
     "Verdict": result_sections.summary,
     "Equations": model_sections.equations,
     "Values": model_sections.values,
@@ -57,7 +57,7 @@ def report_html(document: Document, task: Task | None = None) -> str:
         try:
             section = make(subject)
         except StageAppError as error:
-            section = Section(title, [Caution(str(error))])
+            section = ReportSection(title, [Caution(str(error))])
         if section:
             links.append(f'<a href="#part-{index}">{escape(section.title)}</a>')
             body.append(f'<h2 id="part-{index}">{escape(section.title)}</h2>')

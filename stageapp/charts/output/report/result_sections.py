@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from stageapp.analysis.results.equilibria import Diagram, LongRun
 from stageapp.analysis.wording.verdict import verdict
-from stageapp.charts.output.report.blocks import Block, Caution, Section, Symbol, Table, cautions
+from stageapp.charts.output.report.blocks import (
+    Block,
+    Caution,
+    ReportSection,
+    ReportTable,
+    Symbol,
+    cautions,
+)
 from stageapp.charts.output.report.subject import Subject, if_possible
 from stageapp.charts.plots.bifurcation import bifurcation_chart, long_run_chart, point_name
 from stageapp.charts.plots.phase_plane import phase_plane
@@ -19,7 +26,7 @@ _AVERAGED = (
 )
 
 
-def summary(subject: Subject) -> Section | None:
+def summary(subject: Subject) -> ReportSection | None:
     run = subject.run
     steady = sweep = None
     if not subject.seasonal:
@@ -27,10 +34,10 @@ def summary(subject: Subject) -> Section | None:
     diagram = sweep if isinstance(sweep, Diagram) else None
     sentence = verdict(subject.scenario, steady, diagram, None if run.failure else run.solution)
     doubts = cautions([*run.warnings, *(steady.warnings if steady else ())])
-    return Section("Verdict", [sentence, *doubts]) if sentence or doubts else None
+    return ReportSection("Verdict", [sentence, *doubts]) if sentence or doubts else None
 
 
-def over_time(subject: Subject) -> Section:
+def over_time(subject: Subject) -> ReportSection:
     run = subject.run
     blocks = cautions(run.warnings)
     if run.solution:
@@ -40,10 +47,10 @@ def over_time(subject: Subject) -> Section:
         ]
         steady = None if subject.seasonal else if_possible(lambda: subject.equilibria)
         blocks += [time_series(run, pins), phase_plane(run, steady, pins=pins)]
-    return Section("Over time", blocks)
+    return ReportSection("Over time", blocks)
 
 
-def equilibria(subject: Subject) -> Section:
+def equilibria(subject: Subject) -> ReportSection:
     found, model = subject.equilibria, subject.scenario.model
     symbols = [Symbol(state.symbol) for state in model.states.values()]
     rows = [
@@ -57,11 +64,11 @@ def equilibria(subject: Subject) -> Section:
         for each in found.equilibria
     ]
     blocks = cautions([_AVERAGED] * found.averaged + list(found.warnings))
-    table = Table(("Equilibrium", *symbols, "Catch", "Kind", "Rightmost root"), rows)
-    return Section("Equilibria", [*blocks, table if rows else "No equilibrium was found."])
+    table = ReportTable(("Equilibrium", *symbols, "Catch", "Kind", "Rightmost root"), rows)
+    return ReportSection("Equilibria", [*blocks, table if rows else "No equilibrium was found."])
 
 
-def bifurcations(subject: Subject) -> Section | None:
+def bifurcations(subject: Subject) -> ReportSection | None:
     scenario, sweep = subject.scenario, subject.sweep
     if sweep is None:
         return None
@@ -70,7 +77,7 @@ def bifurcations(subject: Subject) -> Section | None:
     if not isinstance(scenario.parameters[sweep.parameter], float):
         blocks.append(Caution(f"Here {wording.symbol(parameter)} is held constant at each value."))
     if isinstance(sweep, LongRun):
-        return Section("The long run", [*blocks, long_run_chart(scenario, sweep)])
+        return ReportSection("The long run", [*blocks, long_run_chart(scenario, sweep)])
     rows = [(point_name(each), each.parameter, each.explanation) for each in sweep.points]
-    table = Table(("Point", Symbol(parameter.symbol), "Meaning"), rows)
-    return Section("Bifurcations", [*blocks, bifurcation_chart(scenario, sweep), table])
+    table = ReportTable(("Point", Symbol(parameter.symbol), "Meaning"), rows)
+    return ReportSection("Bifurcations", [*blocks, bifurcation_chart(scenario, sweep), table])

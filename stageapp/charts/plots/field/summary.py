@@ -8,8 +8,8 @@ from stageapp.analysis.fitting.projection import Projection, Spread, default_wat
 from stageapp.analysis.fitting.survey import CATCH_RATE, CATCH_TOTAL
 from stageapp.analysis.fitting.sustainable import FittedYield
 from stageapp.charts.spec.wording import number, short_title, symbol, title
+from stageapp.model.fit_choices import Free, Plan
 from stageapp.model.model import Model
-from stageapp.model.study import Free, Plan
 from stageapp.model.table import Table
 from stageapp.model.wording import listing
 

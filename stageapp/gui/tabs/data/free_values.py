@@ -14,8 +14,8 @@ from stageapp.gui.tabs.data.guesses import first_bounds
 from stageapp.gui.tabs.data.step import Scroller, Step
 from stageapp.gui.widgets.basic import column, holder, label, literal, row, tooltip
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.model.fit_choices import Free
 from stageapp.model.model import Model
-from stageapp.model.study import Free
 
 _INDENT = 22
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from stageapp.analysis.fitting.survey import Survey
+from stageapp.model.fit_choices import ColumnMap, Free
 from stageapp.model.level import level_of, slider_range
 from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
-from stageapp.model.study import ColumnMap, Free
 from stageapp.model.table import Table
 
 

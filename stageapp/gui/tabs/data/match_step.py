@@ -25,8 +25,8 @@ from stageapp.gui.widgets.basic import (
     label,
     splitter,
 )
+from stageapp.model.fit_choices import TIME_UNITS, ColumnMap
 from stageapp.model.model import Model
-from stageapp.model.study import TIME_UNITS, ColumnMap
 from stageapp.model.table import Table
 
 _UNUSED, _MEASURES, _DRIVES = "", "measures ", "drives "

@@ -16,8 +16,8 @@ from stageapp.errors import StageAppError
 from stageapp.gui.tabs.data.step import Step
 from stageapp.gui.widgets.basic import Choice, button, column, holder, label, row, tooltip
 from stageapp.gui.widgets.form import entry_text, read_number, symbol_label
+from stageapp.model.fit_choices import Plan, closure
 from stageapp.model.model import Model
-from stageapp.model.study import Plan, closure
 
 FIRST_CLOSURE = closure(4, 6)
 _MONTHS = {str(month): calendar.month_abbr[month] for month in range(1, 13)}

@@ -15,8 +15,8 @@ from stageapp.gui.tabs.data.plan_editor import FIRST_CLOSURE, PlanEditor
 from stageapp.gui.tabs.data.step import Scroller, Step, labelled
 from stageapp.gui.widgets.basic import Choice, card, label, row
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.model.fit_choices import Outlook, Plan
 from stageapp.model.level import level_of
-from stageapp.model.study import Outlook, Plan
 from stageapp.model.values import Schedule
 
 _MOST_PLANS = 8

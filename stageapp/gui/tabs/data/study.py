@@ -21,8 +21,8 @@ from stageapp.gui.state.workers import Job, Stopped
 from stageapp.gui.tabs.data.guesses import matched_columns
 from stageapp.gui.tabs.data.loader import Loader, Reading
 from stageapp.model.document import Plain
+from stageapp.model.fit_choices import ColumnMap, FitSettings, Outlook
 from stageapp.model.scenario import Scenario
-from stageapp.model.study import ColumnMap, FitSettings, Outlook
 from stageapp.model.table import Table
 from stageapp.task import Task
 
