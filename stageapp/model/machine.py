@@ -1,6 +1,7 @@
 """Turns LLVM IR into object code, and object code into functions in this process."""
 
 import ctypes
+import re
 import sys
 import threading
 from functools import cache
@@ -12,7 +13,10 @@ C_LIBRARY = (
     *("atan2", "cos", "exp", "exp2", "expm1", "floor", "log", "pow", "sin", "sqrt", "tan", "tanh"),
     *("fmax", "fmin", "hypot", "memcpy", "memmove", "memset"),
 )
+# Windows grows a stack a page at a time, so LLVM has every larger frame call this first.
+WINDOWS_STACK_PROBE = "__chkstk"
 
+_UP_TO_ATTRIBUTES = re.compile(r"^define .*\)(?: (?:local_)?unnamed_addr)?", re.MULTILINE)
 _lock = threading.RLock()
 
 
@@ -23,8 +27,10 @@ def _target() -> llvm.Target:
     if sys.platform == "win32":
         # Several C runtimes may be loaded there; name the one with all of C99's functions.
         runtime = ctypes.CDLL("ucrtbase")
-        for name in C_LIBRARY:
-            llvm.add_symbol(name, ctypes.cast(getattr(runtime, name), ctypes.c_void_p).value)
+        functions = {name: runtime[name] for name in C_LIBRARY}
+        functions[WINDOWS_STACK_PROBE] = ctypes.CDLL("ntdll")[WINDOWS_STACK_PROBE]
+        for name, function in functions.items():
+            llvm.add_symbol(name, ctypes.cast(function, ctypes.c_void_p).value)
     return llvm.Target.from_triple(llvm.get_process_triple())
 
 
@@ -47,11 +53,18 @@ def platform_name() -> str:
 def assemble(module: str | llvm.ModuleRef, optimisation: int) -> bytes:
     with _lock:
         machine = target_machine(optimisation)
-        if isinstance(module, str):
-            module = llvm.parse_assembly(module)
-        module.triple = machine.triple
-        module.data_layout = str(machine.target_data)
-        return bytes(machine.emit_object(module))
+        return bytes(machine.emit_object(module_for(machine, str(module))))
+
+
+def module_for(machine: llvm.TargetMachine, text: str) -> llvm.ModuleRef:
+    """With frames that touch each page in turn, so that none steps over the stack's guard."""
+    # For Windows, LLVM would take "inline-asm" for the name of a function, and call it.
+    if "windows" not in machine.triple:
+        text = _UP_TO_ATTRIBUTES.sub(r'\g<0> "probe-stack"="inline-asm"', text)
+    module = llvm.parse_assembly(text)
+    module.triple = machine.triple
+    module.data_layout = str(machine.target_data)
+    return module
 
 
 class LoadedCode:

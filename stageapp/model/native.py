@@ -67,8 +67,7 @@ class _Body:
 
     def module(self) -> str:
         arguments = f"ptr %context, double %t, ptr %{INPUTS}, ptr %{VALUES}, ptr %{MODES}, ptr %out"
-        # Windows would want a call to its stack probe, which is in no library that we can name.
-        head = f'define void @routine({arguments}) nounwind "probe-stack"="inline-asm" {{\n'
+        head = f"define void @routine({arguments}) nounwind {{\n"
         return _DECLARATIONS + head + "\n".join(self.lines) + "\nret void\n}\n"
 
     def _value(self, each: Expr, args: list[str]) -> str:

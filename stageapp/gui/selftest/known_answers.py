@@ -33,7 +33,8 @@ class KnownAnswer:
 
     def document(self) -> Document:
         view = View(settings={OVERVIEW_DIAGRAM: {"parameter": self.vary}})
-        return Document(load_scenario(self.model).changed(self.parameters), view)
+        model = bundled("resources") / self.model if self.model.endswith(".toml") else self.model
+        return Document(load_scenario(model).changed(self.parameters), view)
 
     def faults(self, live: Live, time_series: Chart) -> list[str]:
         run, steady, sweep = live.run.result, live.steady.result, live.sweep.result
