@@ -82,7 +82,7 @@ def start(launched):
 
 def drag(window, name, painted, holds):
     """Seconds from each move of the slider until its own curves are painted."""
-    slider, run = window.form.parameters[name].slider, window.session.live.run
+    slider, run = window.form.parameters[name].slider, window.session.results.run
     view = window.current_tab.time_series.view
     first, waits = slider.value(), []
     holds.reset()
@@ -135,7 +135,7 @@ def visit_tabs(window, holds):
     print(f"\n{'ms, longest hold (target 50)':32}{'first visit':>12}{'new model':>12}")
     for tab in window.pages.ids:
         holds.reset()
-        window.pages.show_tab(tab)
+        window.session.show_tab(tab)
         run_until(window.is_idle)
         first = holds.longest
         holds.reset()
@@ -143,7 +143,7 @@ def visit_tabs(window, holds):
             window.change_model(load_scenario(id))
             run_until(window.is_idle)
         print(f"{tab:32}{1000 * first:12.0f}{1000 * holds.longest:12.0f}")
-    window.pages.show_tab(window.pages.ids[0])
+    window.session.show_tab(window.pages.ids[0])
 
 
 def megabytes():
@@ -155,7 +155,7 @@ def megabytes():
 
 def play(window, seconds, holds):
     slider = window.form.parameters[window.session.model.main_parameter].slider
-    window.session.live.player.toggle()
+    window.session.results.player.toggle()
     began, sizes = time.perf_counter(), []
     holds.reset()
     for tenth in range(1, 11):
@@ -198,7 +198,7 @@ def main(seconds):
     window.session.load(load_document("al-omari-tallafha"))
     run_until(window.is_idle)
     play(window, seconds, holds)
-    window.session.live.player.stop()
+    window.session.results.player.stop()
     visit_tabs(window, holds)
     print(f"MB after every tab: {megabytes():.0f}")
     window.guards.clear()

@@ -22,9 +22,10 @@ from PySide6.QtTest import QTest
 from windowing import click, drag, press, turn_wheel, type_into
 
 from stageapp.files.catalogue import load_document, model_ids
+from stageapp.gui.filing.welcome import welcome
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.selftest.tour import wait_until_idle
-from stageapp.gui.shell.app import application, open_window, welcome
+from stageapp.gui.shell.app import application, open_window
 from stageapp.gui.state.memory import trim
 
 TEXTS = [
@@ -147,7 +148,7 @@ class Monkey(QObject):
 
     def _command(self, menu):
         menu.aboutToShow.emit()
-        leave = self.window.commands.by_name["quit"]
+        leave = self.window.commands["quit"]
         actions = [a for a in menu.actions() if a.isEnabled() and a.text() and a is not leave]
         if actions:
             action = self.random.choice(actions)

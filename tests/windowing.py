@@ -65,7 +65,7 @@ def open_tab(window, id):
 
 def plot(window, id):
     """The ChartView with this id, as in "overview/time-series"."""
-    return find_plot(window, id)
+    return find_plot(window.pages, id)
 
 
 def click_at(view, x, y):

@@ -13,7 +13,7 @@ from windowing import (
     type_into,
 )
 
-from stageapp.gui.tabs.bifurcation import ID
+from stageapp.gui.tabs.bifurcation.tab import ID
 
 PEAKS = "maximum, stable cycle"
 

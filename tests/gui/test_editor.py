@@ -7,8 +7,8 @@ from windowing import click, curves, open_tab, press, settle
 
 from stageapp.files.my_models import my_models
 from stageapp.files.scenario_file import read_document
-from stageapp.gui.editor.draft import draft_of
-from stageapp.gui.editor.panel import Editor
+from stageapp.gui.editor.editor import Editor
+from stageapp.gui.state.draft import draft_of
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from stageapp.files.scenario_file import document_text, read_document
 
 WORK_THEN_WAIT = """
 from windowing import settle, type_into
-from stageapp.gui.app import application, open_window
+from stageapp.gui.shell.app import application, open_window
 app, window = application(), open_window("akter-harvest")
 window.finish_opening()
 type_into(window.form.parameters["E"].entry, "0.4321")

@@ -9,7 +9,7 @@ from windowing import click, click_at, drag_between, open_tab, plot, settle, typ
 
 from stageapp.charts.spec.description import CategoryMap, Handle, Hatch, Text
 from stageapp.files.catalogue import load_document
-from stageapp.gui.tabs.ramp_overlay import RampOverlay
+from stageapp.gui.tabs.bifurcation.ramp_overlay import RampOverlay
 from stageapp.model.document import View
 
 

@@ -17,7 +17,7 @@ def playing(open_window, qtbot):
 
 
 def now(window):
-    frame = window.session.live.player.frames.result
+    frame = window.session.results.player.frames.result
     return frame.times[-1] if frame else 0
 
 
@@ -49,7 +49,7 @@ def test_an_effort_changes_the_harvest_from_that_moment_on(playing, qtbot, pause
 def test_another_parameter_restarts_the_run(playing, qtbot):
     type_into(playing.form.parameters["r"].entry, "0.1")
     qtbot.waitUntil(lambda: curves(playing)["x"].y[-1] == 1)
-    assert playing.session.live.playing and np.all(curves(playing)["x"].y == 1)
+    assert playing.session.results.playing and np.all(curves(playing)["x"].y == 1)
 
 
 def test_a_pause_holds_and_stop_shows_the_whole_run(playing, qtbot):

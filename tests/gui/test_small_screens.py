@@ -23,7 +23,7 @@ def test_every_tab_fits(open_window, model):
 
 
 def test_every_tab_and_step_fits_with_a_survey(window):
-    window.commands.by_name["sample"].trigger()
+    window.commands["sample"].trigger()
     settle(window)
     tab = open_tab(window, "data")
     for step in range(1, len(tab.steps) + 1):

@@ -8,8 +8,8 @@ from windowing import click, open_tab, plot, settle
 from stageapp.charts.spec.description import Band
 from stageapp.files.catalogue import load_model, load_scenario
 from stageapp.files.model_file import parse_model
-from stageapp.gui.tabs.bounds_overlay import BoundsOverlay
-from stageapp.gui.tabs.checklist import Checklist
+from stageapp.gui.tabs.equilibria.checklist import TheoremChecklist
+from stageapp.gui.tabs.overview.bounds_overlay import BoundsOverlay
 from stageapp.gui.widgets.theme import theme
 from stageapp.model.scenario import Scenario
 
@@ -75,12 +75,15 @@ def test_text_from_a_file_stays_plain(open_window):
     for words in ("<h1>Large</h1>", "<img src='x.png'>", "dx/dt = x*(鱼 - x)"):
         assert words in tab.equations.toPlainText()
     assert "<b>bold</b>" in tab.glossary.toPlainText()
-    assert "<i>Lives</i>" in open_tab(window, "equilibria").findChild(Checklist).view.toPlainText()
+    assert (
+        "<i>Lives</i>"
+        in open_tab(window, "equilibria").findChild(TheoremChecklist).view.toPlainText()
+    )
 
 
 def test_the_checklist_follows_the_values_and_keeps_its_place(open_window):
     window = open_window("al-omari-competition")
-    checklist = open_tab(window, "equilibria").findChild(Checklist)
+    checklist = open_tab(window, "equilibria").findChild(TheoremChecklist)
     assert checklist.summary.text() == "The conditions are met for “Coexistence” (global)."
     assert "0.4727 < 1.202" in checklist.view.toPlainText()
     checklist.view.verticalScrollBar().setValue(60)
@@ -94,7 +97,7 @@ def test_the_checklist_follows_the_values_and_keeps_its_place(open_window):
 
 def test_a_model_without_theorems_says_so(open_window):
     window = open_window(Scenario.of(parse_model(MARKUP.partition("[criteria")[0])))
-    checklist = open_tab(window, "equilibria").findChild(Checklist)
+    checklist = open_tab(window, "equilibria").findChild(TheoremChecklist)
     assert "states no theorems" in checklist.view.toPlainText()
 
 

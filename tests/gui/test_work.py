@@ -8,8 +8,7 @@ from menus import answering
 from modelling import scenario_of
 from windowing import along, click, curves, drag, plot, press, set_value, settle, type_into
 
-from stageapp.gui.state import drawing_priority as right_of_way
-from stageapp.gui.state import shared_results as live
+from stageapp.gui.state import drawing_priority, shared_results
 from stageapp.gui.widgets.dialogs import FaultReporter, log_file
 
 RELAXING = scenario_of({"x": ("k - x", 0)}, {"k": 1.0}, until=40)
@@ -20,7 +19,7 @@ class Gate:
 
     def __init__(self, monkeypatch, k):
         self.entered, self.opened, self.task = threading.Event(), threading.Event(), None
-        real = live.trace
+        real = shared_results.trace
 
         def held(scenario, task):
             if scenario.parameters.get("k") != k:
@@ -30,7 +29,7 @@ class Gate:
             assert self.opened.wait(60)
             return real(scenario)
 
-        monkeypatch.setattr(live, "trace", held)
+        monkeypatch.setattr(shared_results, "trace", held)
 
 
 def drawn_ends(window):
@@ -84,7 +83,7 @@ def test_long_work_shows_progress_and_can_be_stopped(open_window, qtbot, monkeyp
 def test_closing_during_a_run_leaves_no_thread_at_work(open_window, qtbot):
     window = open_window(scenario_of({"x": ("sin(k*t) - x", 0)}, {"k": 50.0}, until=1))
     type_into(window.form.run_length.entry, "1e9")
-    qtbot.waitUntil(lambda: window.session.live.run.partial is not None)
+    qtbot.waitUntil(lambda: window.session.results.run.partial is not None)
     with answering(window, "Don’t save"):
         press(window, "Ctrl+Q")
     assert not window.isVisible()
@@ -111,7 +110,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_window_goes_on(
     window = open_window(RELAXING)
     with monkeypatch.context() as patched, answering(window, "OK") as said:
         patched.setattr(sys, "excepthook", FaultReporter(window))
-        patched.setattr(live, "trace", lambda *_: 1 / 0)
+        patched.setattr(shared_results, "trace", lambda *_: 1 / 0)
         set_value(window, "k", "2")
     assert str(log_file()) in said[0] and "ZeroDivisionError" in log_file().read_text("utf-8")
     set_value(window, "k", "3")
@@ -119,12 +118,12 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_window_goes_on(
 
 
 def test_long_work_stands_aside_while_the_window_draws(monkeypatch):
-    monkeypatch.setattr(right_of_way, "_QUICK", -1)
-    monkeypatch.setattr(right_of_way, "_LONGEST_WAIT", 60)
-    part = right_of_way.YieldingTask(print, print).quiet()
+    monkeypatch.setattr(drawing_priority, "_QUICK", -1)
+    monkeypatch.setattr(drawing_priority, "_LONGEST_WAIT", 60)
+    part = drawing_priority.YieldingTask(print, print).quiet()
     worker = threading.Thread(target=part.check)
-    with right_of_way.drawing():
-        with right_of_way.drawing():
+    with drawing_priority.drawing():
+        with drawing_priority.drawing():
             worker.start()
         worker.join(0.05)
         assert worker.is_alive()

@@ -24,7 +24,7 @@ def legend(tab):
 
 
 def said(tab):
-    return tab.advice.sheet.toPlainText()
+    return tab.advice.page.toPlainText()
 
 
 def test_the_button_applies_the_optimum_without_finding_it_again(open_yield):
@@ -85,7 +85,7 @@ def test_a_second_effort_makes_a_map_with_the_theorem_beside_it(open_yield):
     settle(window)
     assert tab.view.chart.title == "Sustainable yield over E₂ and E₄"
     assert "agrees with the numerical optimum. Source: Theorem 8" in said(tab)
-    assert "<img" in tab.advice.sheet.toHtml()
+    assert "<img" in tab.advice.page.toHtml()
     drag_between(tab.view, (0.3, 0.2), (1.5, 1.0))
     settle(window)
     values = window.session.scenario.parameters

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip, QWidget
 from stageapp.charts.spec.palette import MUTED, WARNING
 from stageapp.errors import ModelError
 from stageapp.gui.editor.highlighter import Highlighter, qt_offset
-from stageapp.gui.filing.drops import dragged_file
-from stageapp.gui.widgets.basic import tooltip
+from stageapp.gui.widgets.drops import dragged_file
+from stageapp.gui.widgets.text import tooltip
 from stageapp.gui.widgets.theme import theme
 
 _WORD = re.compile(r"[\w.]+|.")

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QInputDialog
 
 from stageapp.errors import StageAppError
 from stageapp.files.atomic import write_atomically
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.my_models import is_kept, place_for, renamed, save_my_model
-from stageapp.gui.editor.draft import draft_of, settled, with_edited_model
-from stageapp.gui.filing.dialogs import Answer, ask, choose_to_save, file_name, may_replace
-from stageapp.gui.widgets.dialogs import tell
+from stageapp.gui.state.draft import draft_of, settled, with_edited_model
+from stageapp.gui.widgets.dialogs import Answer, ask, may_replace, tell
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.file_dialogs import choose_to_save, file_name
 from stageapp.model.model import Model
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
 
 _REFUSED = "The model was not saved"
 
 
-def may_leave_edits(window: MainWindow) -> bool:
+def may_leave_edits(window: DocumentWindow) -> bool:
     """Ask before a model that exists only in the editor gives way to another."""
 
     def is_safe() -> bool:
@@ -45,7 +41,7 @@ def may_leave_edits(window: MainWindow) -> bool:
     return answer == Answer.Discard or is_safe()
 
 
-def save_to_my_models(window: MainWindow) -> None:
+def save_to_my_models(window: DocumentWindow) -> None:
     if not (model := _valid_model(window)):
         return
     is_taken = model.id in model_ids() and load_model(model.id).name == model.name
@@ -68,7 +64,7 @@ def save_to_my_models(window: MainWindow) -> None:
     window.session.notified.emit(f"Saved under My models, in {place}.")
 
 
-def save_as_model_file(window: MainWindow) -> None:
+def save_as_model_file(window: DocumentWindow) -> None:
     if not (model := _valid_model(window)):
         return
     suggestion = file_name(model.name, "toml")
@@ -81,7 +77,7 @@ def save_as_model_file(window: MainWindow) -> None:
             window.session.notified.emit(f"Saved {path}.")
 
 
-def _valid_model(window: MainWindow) -> Model | None:
+def _valid_model(window: DocumentWindow) -> Model | None:
     document = settled(window.session.document)
     if draft_of(document) is None:
         return document.scenario.model

@@ -11,22 +11,22 @@ from PySide6.QtGui import QDesktopServices
 
 from stageapp.files.model_file import read_model
 from stageapp.files.my_models import made_models_folder, templates
-from stageapp.gui.editor.draft import draft_of
 from stageapp.gui.editor.keeping import may_leave_edits, save_as_model_file, save_to_my_models
-from stageapp.gui.widgets.basic import literal
+from stageapp.gui.state.draft import draft_of
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.text import literal
 from stageapp.model.scenario import Scenario
 
 if TYPE_CHECKING:
-    from stageapp.gui.editor.panel import Editor
-    from stageapp.gui.shell.window import MainWindow
+    from stageapp.gui.editor.editor import Editor
 
 
 class EditorCommands(QObject):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: DocumentWindow) -> None:
         super().__init__(window)
         self.editor: Editor | None = None
         self._window = window
-        menu, add = window.menus["model"], partial(window.commands.add, "model")
+        menu, add = window.menus["model"], partial(window.add_command, "model")
         menu.addSeparator()
         add("edit-model", "&Edit the model", self._toggle, "Ctrl+E", "Show or hide its text")
         self._templates = menu.addMenu("Start from a &template")
@@ -41,7 +41,7 @@ class EditorCommands(QObject):
         self._show_draft()
 
     def open(self) -> None:
-        from stageapp.gui.editor.panel import Editor
+        from stageapp.gui.editor.editor import Editor
 
         self.editor = self.editor or Editor(self._window, self._templates)
         self.editor.reveal()

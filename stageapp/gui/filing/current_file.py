@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject
 
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_document
 from stageapp.files.scenario_file import SUFFIX, is_scenario_file, read_document, write_document
-from stageapp.gui.editor.draft import draft_of, settled
-from stageapp.gui.filing import dialogs, recent
-from stageapp.gui.filing.changes import is_unsaved
-from stageapp.gui.filing.dialogs import Answer
+from stageapp.gui.filing import recent
 from stageapp.gui.filing.recovery import Copy, Keeper, left_behind
+from stageapp.gui.filing.welcome import welcome
+from stageapp.gui.state.changes import is_unsaved
+from stageapp.gui.state.draft import draft_of, settled
 from stageapp.gui.tabs.data.menu import TABLES, is_table_file, open_table
-from stageapp.gui.widgets.dialogs import tell
+from stageapp.gui.widgets.dialogs import Answer, ask, may_replace, question, tell
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.file_dialogs import choose_to_open, choose_to_save, file_name
 from stageapp.model.document import Document
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
 
 _OPENED = ("Scenarios and models (*.stage *.toml)", TABLES, "All files (*)")
 _Stamp = tuple[int, int] | None
 
 
 class CurrentFile(QObject):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: DocumentWindow, opened_from: Path | None) -> None:
         super().__init__(window)
         self.path: Path | None = None
         self._window = window
@@ -40,8 +38,8 @@ class CurrentFile(QObject):
         session.changed.connect(self._follow)
         window.guards.append(self._may_discard)
         window.installEventFilter(self)
-        if window.opened_from:
-            self._came_from(window.opened_from)
+        if opened_from:
+            self._came_from(opened_from)
         self._follow()
 
     @property
@@ -54,13 +52,11 @@ class CurrentFile(QObject):
         return self.path.name if self.path else self._session.document.title or "Untitled"
 
     def new(self) -> None:
-        from stageapp.gui.shell.app import welcome
-
         if self._window.may_discard():
             self._session.load(welcome())
 
     def choose_and_open(self) -> None:
-        if path := dialogs.choose_to_open(self._window, "Open", _OPENED):
+        if path := choose_to_open(self._window, "Open", _OPENED):
             self.open(path)
 
     def open(self, path: Path) -> None:
@@ -84,7 +80,7 @@ class CurrentFile(QObject):
     def save(self) -> bool:
         if self.path is None:
             return self.save_as()
-        if _stamp_of(self.path) not in (None, self._stamp) and not dialogs.may_replace(
+        if _stamp_of(self.path) not in (None, self._stamp) and not may_replace(
             self._window, f"{self.path.name} has changed on the disk since you opened or saved it."
         ):
             return False
@@ -92,8 +88,8 @@ class CurrentFile(QObject):
 
     def save_as(self) -> bool:
         title = self._session.document.title or self._session.model.name
-        suggestion = self.path or dialogs.file_name(title, SUFFIX[1:])
-        path = dialogs.choose_to_save(self._window, "Save", {SUFFIX[1:]: "Scenario"}, suggestion)
+        suggestion = self.path or file_name(title, SUFFIX[1:])
+        path = choose_to_save(self._window, "Save", {SUFFIX[1:]: "Scenario"}, suggestion)
         return path is not None and self._write(path)
 
     def offer_recovery(self) -> bool:
@@ -102,7 +98,7 @@ class CurrentFile(QObject):
         if copy is None:
             return False
         work = f"changes to {copy.origin.name}" if copy.origin else "work"
-        box = dialogs.question(
+        box = question(
             self._window,
             "Recover unsaved work?",
             f"StageApp was stopped with unsaved {work}, from {copy.time:%d %B at %H:%M}. "
@@ -183,7 +179,7 @@ class CurrentFile(QObject):
     def _may_discard(self) -> bool:
         if not self.unsaved:
             return True
-        answer = dialogs.ask(
+        answer = ask(
             self._window,
             "Save your changes?",
             f"{self.name} has changes that are not saved.",

@@ -4,33 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from PySide6.QtWidgets import QMenu
 
-from stageapp.gui.filing import exports, recent
+from stageapp.gui.filing import recent
 from stageapp.gui.filing.current_file import CurrentFile
-from stageapp.gui.filing.drops import Drops
+from stageapp.gui.filing.report import save_report
 from stageapp.gui.filing.undo import History
+from stageapp.gui.plot import export
 from stageapp.gui.plot.view import ChartView, chart_views
-from stageapp.gui.widgets.basic import literal
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
+from stageapp.gui.tabs.pages import Pages
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.drops import Drops
+from stageapp.gui.widgets.text import literal
 
 Export = Callable[[Sequence[ChartView]], None]
 
 
-def install(window: MainWindow) -> None:
-    file = CurrentFile(window)
+def install(window: DocumentWindow, pages: Pages, opened_from: Path | None) -> CurrentFile:
+    file = CurrentFile(window, opened_from)
     Drops(window, file.open)
-    _add_file_menu(window, file)
-    _add_edit_menu(window)
+    _add_file_menu(window, pages, file)
+    _add_edit_menu(window, pages)
     file.offer_recovery()
+    return file
 
 
-def _add_file_menu(window: MainWindow, file: CurrentFile) -> None:
-    menu, add = window.menus["file"], partial(window.commands.add, "file")
+def _add_file_menu(window: DocumentWindow, pages: Pages, file: CurrentFile) -> None:
+    menu, add = window.menus["file"], partial(window.add_command, "file")
 
     def recover() -> None:
         if not file.offer_recovery():
@@ -44,18 +46,18 @@ def _add_file_menu(window: MainWindow, file: CurrentFile) -> None:
     add("save", "&Save", file.save, "Ctrl+S")
     add("save-as", "Save &as…", file.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
-    _add_changing_menu(menu, "Export a &figure", partial(_list_charts, window, exports.save_figure))
-    _add_changing_menu(menu, "Export nu&mbers", partial(_list_charts, window, exports.save_numbers))
-    add("report", "Export a re&port…", partial(exports.save_report, window.session, window))
+    _add_changing_menu(menu, "Export a &figure", partial(_list_charts, pages, export.save_figure))
+    _add_changing_menu(menu, "Export nu&mbers", partial(_list_charts, pages, export.save_numbers))
+    add("report", "Export a re&port…", partial(save_report, window.session, window))
 
 
-def _add_edit_menu(window: MainWindow) -> None:
-    menu, add = window.menus["edit"], partial(window.commands.add, "edit")
+def _add_edit_menu(window: DocumentWindow, pages: Pages) -> None:
+    menu, add = window.menus["edit"], partial(window.add_command, "edit")
 
-    def copy(export: Export) -> None:
-        views = _drawn_charts(window)
+    def copy(act: Export) -> None:
+        views = _drawn_charts(pages)
         if chosen := [view for view in views if view.hasFocus()] or views[:1]:
-            export(chosen)
+            act(chosen)
         else:
             window.session.notified.emit("This tab has no chart to copy.")
 
@@ -63,10 +65,8 @@ def _add_edit_menu(window: MainWindow) -> None:
     menu.addActions([history.undo_action, history.redo_action])
     menu.addSeparator()
     which = "Of the chart that was clicked last, or else of the first"
-    add(
-        "copy-figure", "Copy the &figure", partial(copy, exports.copy_figure), "Ctrl+Shift+C", which
-    )
-    add("copy-numbers", "Copy the &numbers", partial(copy, exports.copy_numbers), tip=which)
+    add("copy-figure", "Copy the &figure", partial(copy, export.copy_figure), "Ctrl+Shift+C", which)
+    add("copy-numbers", "Copy the &numbers", partial(copy, export.copy_numbers), tip=which)
 
 
 def _add_changing_menu(parent: QMenu, title: str, fill: Callable[[QMenu], None]) -> None:
@@ -88,16 +88,16 @@ def _list_recent(file: CurrentFile, menu: QMenu) -> None:
     menu.addAction("&Clear the list", partial(recent.set_recent, [])).setEnabled(bool(paths))
 
 
-def _list_charts(window: MainWindow, export: Export, menu: QMenu) -> None:
-    views = _drawn_charts(window)
+def _list_charts(pages: Pages, act: Export, menu: QMenu) -> None:
+    views = _drawn_charts(pages)
     for number, view in enumerate(views, 1):
-        menu.addAction(f"&{number}  {literal(view.chart.title)}…", partial(export, [view]))
+        menu.addAction(f"&{number}  {literal(view.chart.title)}…", partial(act, [view]))
     if len(views) > 1:
         menu.addSeparator()
-        menu.addAction("&All of these together…", partial(export, views))
+        menu.addAction("&All of these together…", partial(act, views))
     if not views:
         menu.addAction("This tab has no chart").setEnabled(False)
 
 
-def _drawn_charts(window: MainWindow) -> list[ChartView]:
-    return [view for view in chart_views(window.current_tab) if view.described.layers]
+def _drawn_charts(pages: Pages) -> list[ChartView]:
+    return [view for view in chart_views(pages.current_tab) if view.described.layers]

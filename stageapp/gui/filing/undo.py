@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QWidget
 
-from stageapp.gui.filing.changes import TYPING, name_of_change
+from stageapp.gui.state.changes import TYPING, name_of_change
 from stageapp.gui.state.session import Session
-from stageapp.gui.widgets.basic import literal
+from stageapp.gui.widgets.text import literal
 from stageapp.model.document import Document
 
 _MOST_STEPS = 500

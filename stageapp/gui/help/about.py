@@ -9,7 +9,9 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QLabel, QListWidget, QPlainTextEdit, QWidget
 
 from stageapp.files.licences import licences
-from stageapp.gui.widgets.basic import GAP, button, column, label, row
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.layout import GAP, column, row
+from stageapp.gui.widgets.text import label
 from stageapp.version import __version__
 
 _ICON = 56

@@ -11,7 +11,8 @@ from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut, QTextCursor
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from stageapp.gui.help.page_view import PageView
-from stageapp.gui.widgets.basic import GAP, column, holder, label, splitter
+from stageapp.gui.widgets.layout import GAP, column, holder, splitter
+from stageapp.gui.widgets.text import label
 from stageapp.paths import bundled
 
 _TITLE = re.compile(r"^# +(.+)$", re.MULTILINE)

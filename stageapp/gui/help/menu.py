@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtGui import QAction
 
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
+from stageapp.gui.widgets.document_window import DocumentWindow
 
 
-def install(window: MainWindow) -> None:
+def install(window: DocumentWindow) -> None:
     def manual() -> None:
         from stageapp.gui.help.manual import show_manual
 
@@ -21,6 +18,6 @@ def install(window: MainWindow) -> None:
 
         show_about(window)
 
-    add = window.commands.add
+    add = window.add_command
     add("help", "manual", "&Manual", manual, "F1")
     add("help", "about", "&About StageApp", about).setMenuRole(QAction.MenuRole.AboutRole)

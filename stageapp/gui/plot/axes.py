@@ -14,7 +14,7 @@ from stageapp.charts.spec import description as d
 from stageapp.charts.spec.palette import GRID, INK, MUTED, PAPER
 from stageapp.gui.plot import scales, strokes
 from stageapp.gui.plot.layers import LayerPainter
-from stageapp.gui.plot.projection import Projection
+from stageapp.gui.plot.pixels import PixelMapping
 from stageapp.gui.widgets.theme import theme
 
 BLANK = d.Chart("", d.Axis(""), d.Axis(""))
@@ -92,13 +92,13 @@ class ChartBox(pg.ViewBox):
         """Lines and markers grow with the type."""
         return QFontMetrics(self.font).height() / _USUAL_LINE_HEIGHT
 
-    def projection(self) -> Projection:
+    def mapping(self) -> PixelMapping:
         x_range, y_range = map(tuple, self.viewRange())
         width, height = max(self.width(), 1.0), max(self.height(), 1.0)
-        return Projection(x_range, y_range, self.chart.x.log, self.chart.y.log, width, height)
+        return PixelMapping(x_range, y_range, self.chart.x.log, self.chart.y.log, width, height)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        to, scale, area = self.projection(), self.size_of_type, self.rect()
+        to, scale, area = self.mapping(), self.size_of_type, self.rect()
         painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
         painter.setFont(self.font)
         painter.setPen(theme().colour(GRID))

@@ -14,7 +14,7 @@ from stageapp.charts.spec.palette import PAPER
 from stageapp.gui.plot import probe, scales
 from stageapp.gui.plot.axes import RIGHT_MARGIN, ChartAxis, ChartBox
 from stageapp.gui.state.drawing_priority import drawing
-from stageapp.gui.widgets.basic import label
+from stageapp.gui.widgets.text import label
 from stageapp.gui.widgets.theme import theme
 
 _DEEPEST_ZOOM = 1e-7  # of the fitted range
@@ -91,7 +91,7 @@ class Canvas(pg.GraphicsView):
 
     def pixel_of(self, x: float, y: float) -> QPoint:
         """Where a point of the chart is in the viewport."""
-        to = self.box.projection()
+        to = self.box.mapping()
         return self.mapFromScene(self.box.mapToScene(QPointF(float(to.x(x)), float(to.y(y)))))
 
     def _fit(self, previous: tuple[scales.Range, scales.Range] | None) -> None:
@@ -100,7 +100,7 @@ class Canvas(pg.GraphicsView):
         self._fitted = x, y
         chart = self.box.chart
         if chart.same_scale and not (chart.x.log or chart.y.log):
-            to = self.box.projection()
+            to = self.box.mapping()
             x, y = scales.to_one_scale(x, y, to.width, to.height)
         if [list(x), list(y)] != self.box.viewRange():
             width, height = x[1] - x[0], y[1] - y[0]
@@ -121,7 +121,7 @@ class Canvas(pg.GraphicsView):
         self.zoom_changed.emit()
 
     def _mark_axes(self) -> None:
-        chart, to = self.box.chart, self.box.projection()
+        chart, to = self.box.chart, self.box.mapping()
         bottom, left = self._axes
         bottom.show_axis(chart.x, to.x_range, to.width, bool(chart.layers))
         left.show_axis(chart.y, to.y_range, to.height, bool(chart.layers))
@@ -133,11 +133,11 @@ class Canvas(pg.GraphicsView):
 
     def _draggable(self, place: QPointF) -> d.Rule | d.Handle | None:
         box = self.box
-        return probe.draggable_at(box.chart, box.projection(), *place.toTuple(), box.size_of_type)
+        return probe.draggable_at(box.chart, box.mapping(), *place.toTuple(), box.size_of_type)
 
     def _hit(self, place: QPointF) -> probe.Hit | None:
         box = self.box
-        return probe.point_at(box.chart, box.projection(), *place.toTuple(), box.size_of_type)
+        return probe.point_at(box.chart, box.mapping(), *place.toTuple(), box.size_of_type)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with drawing():
@@ -167,7 +167,7 @@ class Canvas(pg.GraphicsView):
             if not event.buttons():
                 self._hover(place, event.position().toPoint())
         elif self._dragging:
-            self.dragged.emit(self._held.key, *self.box.projection().value_at(*place.toTuple()))
+            self.dragged.emit(self._held.key, *self.box.mapping().value_at(*place.toTuple()))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
@@ -182,7 +182,7 @@ class Canvas(pg.GraphicsView):
         if hit and isinstance(hit.layer, d.Markers) and hit.layer.key:
             self.marker_clicked.emit(hit.layer.key, hit.index)
         elif not held:
-            self.clicked.emit(*self.box.projection().value_at(*place.toTuple()))
+            self.clicked.emit(*self.box.mapping().value_at(*place.toTuple()))
 
     def _set_dragging(self, dragging: bool) -> None:
         if dragging != self._dragging:
@@ -205,7 +205,7 @@ class Canvas(pg.GraphicsView):
             self._hide_readout()
             return
         hit = self._hit(place)
-        value = self.box.projection().value_at(*place.toTuple())
+        value = self.box.mapping().value_at(*place.toTuple())
         lines = probe.readout(self.box.chart, hit, *value).splitlines()
         self.readout.setText("\n".join(textwrap.fill(line, _READOUT_WIDTH) for line in lines))
         self.readout.adjustSize()

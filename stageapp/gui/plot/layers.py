@@ -15,7 +15,7 @@ from PySide6.QtGui import QImage, QPainter, QPainterPath, QPixmap, QPolygonF
 from stageapp.charts.spec import description as d
 from stageapp.charts.spec.palette import PAPER, Colour
 from stageapp.gui.plot import strokes
-from stageapp.gui.plot.projection import Projection
+from stageapp.gui.plot.pixels import PixelMapping
 from stageapp.gui.widgets.theme import theme
 
 _CHUNK = 24  # Qt's time to stroke a thick line grows far faster than its number of points
@@ -23,15 +23,15 @@ _STAMPED_BEYOND = 40  # markers
 _ARROW_LENGTH = 13.0
 
 _Strokes = list[tuple[QPolygonF, bool]]  # each with whether it is a hairline
-_last_strokes: WeakKeyDictionary[d.Line, tuple[Projection, _Strokes]] = WeakKeyDictionary()
+_last_strokes: WeakKeyDictionary[d.Line, tuple[PixelMapping, _Strokes]] = WeakKeyDictionary()
 
 
 class LayerPainter:
-    def __init__(self, painter: QPainter, projection: Projection, scale: float) -> None:
+    def __init__(self, painter: QPainter, mapping: PixelMapping, scale: float) -> None:
         self._painter = painter
-        self._to = projection
+        self._to = mapping
         self._scale = scale
-        self._area = QRectF(0, 0, projection.width, projection.height)
+        self._area = QRectF(0, 0, mapping.width, mapping.height)
         self._written: list[QRectF] = []
 
     def paint(self, layer: d.Layer) -> None:

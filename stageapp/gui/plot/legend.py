@@ -10,8 +10,8 @@ from stageapp.charts.spec import description as d
 from stageapp.charts.spec.palette import HEAT, INK, MUTED
 from stageapp.charts.spec.wording import number
 from stageapp.gui.plot import strokes
-from stageapp.gui.widgets.basic import tooltip
 from stageapp.gui.widgets.glossary import explain
+from stageapp.gui.widgets.text import tooltip
 from stageapp.gui.widgets.theme import theme
 
 _MOST_ROWS = 4

@@ -8,7 +8,7 @@ import numpy as np
 
 from stageapp.charts.spec import description as d
 from stageapp.charts.spec.wording import number
-from stageapp.gui.plot.projection import Projection
+from stageapp.gui.plot.pixels import PixelMapping
 
 _REACH = 12.0  # pixels, at the usual size of type
 _MOST_SEARCHED = 50_000
@@ -21,7 +21,7 @@ class Hit:
 
 
 def draggable_at(
-    chart: d.Chart, to: Projection, x: float, y: float, scale: float
+    chart: d.Chart, to: PixelMapping, x: float, y: float, scale: float
 ) -> d.Rule | d.Handle | None:
     for layer in reversed(chart.layers):
         if isinstance(layer, d.Handle):
@@ -34,7 +34,7 @@ def draggable_at(
     return None
 
 
-def point_at(chart: d.Chart, to: Projection, x: float, y: float, scale: float) -> Hit | None:
+def point_at(chart: d.Chart, to: PixelMapping, x: float, y: float, scale: float) -> Hit | None:
     """The nearest marker within reach, or else the nearest point of a line."""
     for kind in (d.Markers, d.Line):
         best, least = None, _REACH * scale

@@ -11,13 +11,16 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QMenu, QSizePolicy, QToolButton, QWidget
 
 from stageapp.charts.spec import description as d
+from stageapp.gui.plot import export
 from stageapp.gui.plot.axes import BLANK
 from stageapp.gui.plot.canvas import Canvas
 from stageapp.gui.plot.legend import Legend
 from stageapp.gui.plot.scales import unscaled
-from stageapp.gui.shell import registry
 from stageapp.gui.state.session import Session
-from stageapp.gui.widgets.basic import GAP, Elided, Fader, column, row, tool_button, tooltip
+from stageapp.gui.widgets.buttons import tool_button
+from stageapp.gui.widgets.fader import Fader
+from stageapp.gui.widgets.layout import GAP, column, row
+from stageapp.gui.widgets.text import Elided, tooltip
 from stageapp.gui.widgets.theme import theme
 
 _ZOOM_STEP = 0.8
@@ -175,7 +178,7 @@ class ChartView(QFrame):
         self.log_button.setChecked(chart.y.log)
         self.legend.describe(chart)
         session = self.session
-        self.canvas.show_chart(chart, steady=session.workers.dragging or session.live.playing)
+        self.canvas.show_chart(chart, steady=session.workers.dragging or session.results.playing)
 
     def _restyle(self) -> None:
         self.canvas.restyle(self.font())
@@ -193,9 +196,11 @@ class ChartView(QFrame):
                 lambda on, key=key: self.session.set_settings(self.id, **{key: on})
             )
         menu.addAction("Reset &zoom", self.canvas.reset_zoom).setEnabled(self.canvas.zoomed)
-        for entry in registry.CHART_MENU_EXTENSIONS:
-            menu.addSeparator()
-            registry.load(entry)(menu, self)
+        menu.addSeparator()
+        for text, act in export.COMMANDS:
+            action = menu.addAction(text)
+            action.triggered.connect(lambda _=False, act=act: act([self]))
+            action.setEnabled(bool(self.described.layers))
         return menu
 
     def _open_menu(self, place: QPoint) -> None:
@@ -221,7 +226,7 @@ class ChartView(QFrame):
 
     def _nudge(self, right: int, up: int) -> None:
         """Move what can be dragged by a hundredth of the plot, or else pan a zoomed chart."""
-        to = self.canvas.box.projection()
+        to = self.canvas.box.mapping()
         for layer in self.described.layers:
             if isinstance(layer, d.Handle) or (isinstance(layer, d.Rule) and layer.key):
                 x, y = (layer.x, layer.y) if isinstance(layer, d.Handle) else (layer.at, layer.at)

@@ -11,7 +11,7 @@ import numpy as np
 
 from stageapp.charts.spec.description import Chart, Line
 from stageapp.files.catalogue import load_scenario
-from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM, Live
+from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM, SharedResults
 from stageapp.model.document import Document, View
 from stageapp.paths import bundled
 
@@ -36,8 +36,8 @@ class KnownAnswer:
         model = bundled("resources") / self.model if self.model.endswith(".toml") else self.model
         return Document(load_scenario(model).changed(self.parameters), view)
 
-    def faults(self, live: Live, time_series: Chart) -> list[str]:
-        run, steady, sweep = live.run.result, live.steady.result, live.sweep.result
+    def faults(self, results: SharedResults, time_series: Chart) -> list[str]:
+        run, steady, sweep = results.run.result, results.steady.result, results.sweep.result
         if not (run and run.solution and steady and steady.equilibria and sweep and sweep.diagram):
             return ["a result is missing"]
         solution = run.solution

@@ -55,7 +55,7 @@ class SelfTest:
         self._session.load(load_document(id))
         faults = []
         for tab in self._window.pages.ids:
-            self._window.pages.show_tab(tab)
+            self._window.session.show_tab(tab)
             faults += [f"{tab}: {fault}" for fault in self._faults_on_show()]
             if self._screenshots:
                 path = self._screenshots / f"{id}-{tab}.png"
@@ -68,7 +68,7 @@ class SelfTest:
             self._session.load(answer.document())
             faults = self._faults_on_show()
             chart = self._window.current_tab.charts()[_TIME_SERIES]
-            self._report(answer.name, faults or answer.faults(self._session.live, chart))
+            self._report(answer.name, faults or answer.faults(self._session.results, chart))
 
     def walk_lessons(self) -> None:
         for path, title in bundled_lessons().items():

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QApplication
 
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_document, model_ids
+from stageapp.gui.filing.welcome import welcome
 from stageapp.gui.shell.window import MainWindow
 from stageapp.gui.state.memory import look_after_memory
 from stageapp.gui.tabs.data.menu import is_table_file
 from stageapp.gui.widgets.dialogs import FaultReporter, tell
-from stageapp.model.document import Document
 from stageapp.paths import bundled
 from stageapp.version import __version__
 
@@ -37,10 +37,6 @@ def application() -> QApplication:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     look_after_memory(app)
     return app
-
-
-def welcome() -> Document:
-    return load_document(bundled("resources") / "welcome.stage")
 
 
 def open_window(source: str | None) -> MainWindow:

@@ -24,7 +24,8 @@ from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.my_models import my_models
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
-from stageapp.gui.widgets.basic import GAP, column, label, tooltip
+from stageapp.gui.widgets.layout import GAP, column
+from stageapp.gui.widgets.text import label, tooltip
 from stageapp.gui.widgets.theme import theme
 from stageapp.model.model import Model
 from stageapp.task import Task

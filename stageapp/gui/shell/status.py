@@ -9,19 +9,14 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from stageapp.gui.state.session import Session
+from stageapp.gui.state.solver import PREPARING, is_ready
 from stageapp.gui.state.workers import Job
-from stageapp.gui.widgets.basic import holder, label, row, tool_button
+from stageapp.gui.widgets.buttons import tool_button
+from stageapp.gui.widgets.layout import holder, row
+from stageapp.gui.widgets.text import label
 
-PREPARING = "Preparing the solver for this computer. This takes some seconds, and is done once."
 _SLOW = 0.3  # s; quicker work passes without a word
 _MESSAGE_TIME = 8000  # ms
-
-
-def is_ready() -> bool:
-    """False until the solver's one-off compilation is done."""
-    from stageapp.kernel import library
-
-    return library.is_ready()
 
 
 class StatusBar(QStatusBar):

@@ -13,8 +13,11 @@ from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_scenario
 from stageapp.gui.shell.selector import Selector
 from stageapp.gui.state.session import Session
-from stageapp.gui.widgets.basic import GAP, Choice, Elided, button, literal, row, tooltip
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.choices import Choice
 from stageapp.gui.widgets.dialogs import tell
+from stageapp.gui.widgets.layout import GAP, row
+from stageapp.gui.widgets.text import Elided, literal, tooltip
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 

@@ -9,13 +9,15 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from stageapp.analysis.results.equilibria import Diagram
 from stageapp.charts.plots.trace import Trace, trace
 from stageapp.gui.state.session import Session
-from stageapp.gui.state.shared_results import Steady
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Fader, Notice, column, label, tooltip
+from stageapp.gui.state.shared_results import SteadyStates
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.fader import Fader
+from stageapp.gui.widgets.layout import column
+from stageapp.gui.widgets.text import Notice, label, tooltip
 from stageapp.task import Task
 
 
-class Verdict(Part):
+class Verdict(Panel):
     said = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -31,36 +33,36 @@ class Verdict(Part):
         self.setLayout(column(self.sentence, self.warnings, gap=4))
         self._fader = Fader(self, self._fade)
         self._job = self.job("Summing up")
-        live = session.live
-        self.watch(live.run, live.steady, live.sweep, live.player.frames)
+        results = session.results
+        self.watch(results.run, results.steady, results.sweep, results.player.frames)
 
     def refresh(self) -> None:
-        live, job = self.session.live, self._job
-        run, steady, question = live.ask_run(), live.ask_steady(), live.question()
+        results, job = self.session.results, self._job
+        run, steady, question = results.ask_run(), results.ask_steady(), results.question()
         dragging = self.session.workers.dragging
         # The diagram only adds a threshold, so it waits for the rest.
-        if question and live.run.fresh and live.steady.fresh and not dragging:
-            live.ask_sweep(question)
-        if steady and (dragging or (live.steady.fresh and live.run.fresh)):
+        if question and results.run.fresh and results.steady.fresh and not dragging:
+            results.ask_sweep(question)
+        if steady and (dragging or (results.steady.fresh and results.run.fresh)):
             matching = run if run and run.scenario == steady.scenario else None
             diagram = self._diagram_for(steady)
             job.request((steady, diagram and id(diagram)), partial(_say, steady, diagram, matching))
         elif (
-            not live.steady.fresh
+            not results.steady.fresh
             and job.key
             and job.key[0].scenario.model is not self.session.model
         ):
             job.clear()
-        errors = [each.error for each in (live.run, live.steady) if each.fresh and each.error]
+        errors = [each.error for each in (results.run, results.steady) if each.fresh and each.error]
         text = "" if errors and not steady else str(job.error or job.result or "")
-        current = job.fresh and live.steady.fresh and job.key[0] is steady
+        current = job.fresh and results.steady.fresh and job.key[0] is steady
         self._fader.set_outdated(not (current or dragging))
         self.sentence.setText(text)
         self.sentence.setToolTip(tooltip(text))
-        shown = live.player.frames.result or run
+        shown = results.player.frames.result or run
         self.warnings.say(
             *errors,
-            live.player.frames.error,
+            results.player.frames.error,
             *(shown.warnings if shown else ()),
             *(steady.equilibria.warnings if steady and steady.equilibria else ()),
         )
@@ -71,13 +73,15 @@ class Verdict(Part):
         self.said.emit()
 
     def problems(self) -> list[str]:
-        live = self.session.live
-        errors = [str(job.error) for job in (live.run, live.steady, live.sweep) if job.error]
-        failure = live.run.result.failure if live.run.result else ""
+        results = self.session.results
+        errors = [
+            str(job.error) for job in (results.run, results.steady, results.sweep) if job.error
+        ]
+        failure = results.run.result.failure if results.run.result else ""
         return [*super().problems(), *errors, *filter(None, [failure])]
 
-    def _diagram_for(self, steady: Steady) -> Diagram | None:
-        sweep = self.session.live.sweep.result
+    def _diagram_for(self, steady: SteadyStates) -> Diagram | None:
+        sweep = self.session.results.sweep.result
         if not (sweep and sweep.diagram and steady.equilibria):
             return None
         values, question = steady.scenario.parameters, sweep.question
@@ -96,7 +100,7 @@ class Verdict(Part):
         return super().event(event)
 
 
-def _say(steady: Steady, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
+def _say(steady: SteadyStates, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
     from stageapp.analysis.wording.verdict import verdict
 
     run = run or trace(steady.scenario, task.quiet())

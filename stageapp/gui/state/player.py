@@ -12,12 +12,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from stageapp.charts.plots.trace import Trace, failed_trace
 from stageapp.charts.spec import wording
+from stageapp.gui.state.open_document import OpenDocument
 from stageapp.gui.state.workers import Job
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
 if TYPE_CHECKING:
-    from stageapp.gui.state.session import Session
     from stageapp.solve.playback import Playback
 
 SECONDS_A_RUN = 12.0
@@ -68,7 +68,7 @@ class Player(QObject):
 
     changed = Signal()  # it has started, paused or stopped
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: OpenDocument) -> None:
         super().__init__(session)
         self.frames: Job[Trace | None] = Job(session.workers, "Playing")
         self.seconds_a_run = SECONDS_A_RUN

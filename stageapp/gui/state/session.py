@@ -1,132 +1,27 @@
-"""The state of one window: its document, and the only ways to change it."""
+"""The state of one window: its document, and the results that follow from it."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
-from stageapp.gui.state.drawing_priority import drawing
-from stageapp.gui.state.shared_results import Live
-from stageapp.gui.state.workers import Workers
-from stageapp.model.document import Document, View
-from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario
-from stageapp.model.values import Given
-
-Setting = TypeVar("Setting")
+from stageapp.gui.state.open_document import OpenDocument
+from stageapp.gui.state.shared_results import SharedResults
+from stageapp.model.document import Document
 
 
-class Session(QObject):
-    changed = Signal()  # after every change of the document
-    committed = Signal(object, object)  # (before, after), once for each edit or whole gesture
-    loaded = Signal()  # another document has taken this one's place
-    notified = Signal(str)  # a passing message for the status bar
-
+class Session(OpenDocument):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.document = document
-        self.step = _step_on_show(document)  # the step of the lesson that was shown last
-        self.workers = Workers(self)
-        self._before_gesture: Document | None = None
-        self.live = Live(self)
-
-    @property
-    def scenario(self) -> Scenario:
-        return self.document.scenario
-
-    @property
-    def model(self) -> Model:
-        return self.document.scenario.model
-
-    @property
-    def view(self) -> View:
-        return self.document.view
-
-    def load(self, document: Document) -> None:
-        """Begin afresh with another document."""
-        self.end_gesture()
-        self.document, self.step = document, _step_on_show(document)
-        self.loaded.emit()
-        self.changed.emit()
-
-    def edit(self, document: Document) -> None:
-        before = self.document
-        if document != before:
-            self.restore(document)
-            if self._before_gesture is None:
-                self.committed.emit(before, document)
-
-    def restore(self, document: Document) -> None:
-        """Change the document without `committed`, as undo does."""
-        self.document = document
-        if self.step is not None and self.step >= len(document.steps):
-            self.step = None
-        with drawing():
-            self.changed.emit()
-
-    def begin_gesture(self) -> None:
-        """Edits from now until `end_gesture` count as one."""
-        if self._before_gesture is None:
-            self._before_gesture = self.document
-            self.workers.set_dragging(True)
-
-    def end_gesture(self) -> None:
-        before, self._before_gesture = self._before_gesture, None
-        self.workers.set_dragging(False)
-        if before is not None and before != self.document:
-            self.committed.emit(before, self.document)
-
-    @contextmanager
-    def gesture(self) -> Iterator[None]:
-        self.begin_gesture()
-        try:
-            yield
-        finally:
-            self.end_gesture()
-
-    def set_scenario(self, scenario: Scenario) -> None:
-        """With another model, what was set up for viewing the old one is dropped."""
-        view = self.view if scenario.model is self.model else View(self.view.tab)
-        self.edit(replace(self.document, scenario=scenario, view=view))
-
-    def set_parameters(self, values: Mapping[str, Given]) -> None:
-        self.set_scenario(self.scenario.changed(values))
-
-    def set_view(self, view: View) -> None:
-        self.edit(replace(self.document, view=view))
-
-    def set_data(self, data: Mapping[str, Any]) -> None:
-        self.edit(replace(self.document, data=data))
-
-    def setting(self, owner: str, key: str, default: Setting) -> Setting:
-        """One of a tab's or chart's settings, or `default` if none of that type is stored."""
-        found: Any = self.view.settings.get(owner, {}).get(key)
-        if isinstance(default, float):
-            is_number = isinstance(found, int | float) and abs(found) < math.inf
-            return float(found) if is_number else default  # type: ignore[return-value]
-        return found if isinstance(found, type(default)) else default
-
-    def set_settings(self, owner: str, /, **changes: Any) -> None:
-        """Store plain data that is saved with the view. None removes a setting."""
-        self.set_view(self.view.with_settings(owner, changes))
+        super().__init__(document, parent)
+        self.results = SharedResults(self)
 
     def show_step(self, index: int) -> None:
         step = self.document.steps[index]
-        self.live.player.stop()
+        self.results.player.stop()
         self.step = index
         shown = replace(self.document, scenario=step.scenario, view=step.view)
         if shown == self.document:
             self.changed.emit()
         else:
             self.edit(shown)
-
-
-def _step_on_show(document: Document) -> int | None:
-    shown = document.scenario, document.view
-    steps = enumerate(document.steps)
-    return next((index for index, step in steps if (step.scenario, step.view) == shown), None)

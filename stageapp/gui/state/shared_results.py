@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from stageapp.analysis.results.equilibria import Diagram, Equilibria, LongRun
 from stageapp.charts.plots.trace import Trace, trace
+from stageapp.gui.state.open_document import OpenDocument
 from stageapp.gui.state.player import Player
 from stageapp.gui.state.workers import Job
 from stageapp.model.level import slider_range
@@ -16,21 +17,18 @@ from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
-if TYPE_CHECKING:
-    from stageapp.gui.state.session import Session
-
 OVERVIEW_DIAGRAM = "overview/diagram"
 
 
 @dataclass(frozen=True, eq=False)
-class Steady:
+class SteadyStates:
     scenario: Scenario
     seasonal: bool
     equilibria: Equilibria | None  # None for a seasonal model, unless it was averaged
 
 
 @dataclass(frozen=True)
-class Question:
+class DiagramQuestion:
     """What a diagram depends on, which is not the current value of its own parameter."""
 
     model: Model
@@ -41,10 +39,10 @@ class Question:
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class ParameterSweep:
     """A diagram, or for a seasonal model that was not averaged, the long run."""
 
-    question: Question
+    question: DiagramQuestion
     scenario: Scenario
     diagram: Diagram | None
     long_run: LongRun | None
@@ -55,12 +53,12 @@ class Sweep:
         return found.warnings if found else ()
 
 
-class Live:
-    def __init__(self, session: Session) -> None:
+class SharedResults:
+    def __init__(self, session: OpenDocument) -> None:
         self._session = session
         self.run: Job[Trace] = Job(session.workers, "Running the model")
-        self.steady: Job[Steady] = Job(session.workers, "Finding the equilibria")
-        self.sweep: Job[Sweep] = Job(session.workers, "Drawing the diagram")
+        self.steady: Job[SteadyStates] = Job(session.workers, "Finding the equilibria")
+        self.sweep: Job[ParameterSweep] = Job(session.workers, "Drawing the diagram")
         self.pins: Job[tuple[Trace, ...]] = Job(session.workers, "Running the pinned runs")
         self.player = Player(session)
 
@@ -92,13 +90,13 @@ class Live:
         self.pins.request(pins, lambda task: tuple(trace(pin, task.quiet()) for pin in pins))
         return tuple(each for each in self.pins.result or () if each.scenario in pins)
 
-    def ask_steady(self) -> Steady | None:
+    def ask_steady(self) -> SteadyStates | None:
         scenario, averaged = self._session.scenario, self.averaged
         self.steady.request((scenario, averaged), partial(_steady, scenario, averaged))
         found = self.steady.result
         return found if found and found.scenario.model is scenario.model else None
 
-    def question(self, owner: str = OVERVIEW_DIAGRAM) -> Question | None:
+    def question(self, owner: str = OVERVIEW_DIAGRAM) -> DiagramQuestion | None:
         """What the diagram with these settings should show. None if there is no parameter."""
         session, model = self._session, self._session.model
         name: str | None = session.setting(owner, "parameter", "")
@@ -109,9 +107,11 @@ class Live:
         chosen = session.setting(owner, "low", low), session.setting(owner, "high", high)
         others = {key: value for key, value in session.scenario.parameters.items() if key != name}
         ends = chosen if chosen[0] < chosen[1] else (low, high)
-        return Question(model, name, ends, others, self.averaged)
+        return DiagramQuestion(model, name, ends, others, self.averaged)
 
-    def ask_sweep(self, question: Question, job: Job[Sweep] | None = None) -> Sweep | None:
+    def ask_sweep(
+        self, question: DiagramQuestion, job: Job[ParameterSweep] | None = None
+    ) -> ParameterSweep | None:
         """The latest diagram against that parameter, from `job` or else from `sweep`."""
         job, scenario = job or self.sweep, self._session.scenario
         found = job.result
@@ -124,17 +124,17 @@ class Live:
         return None
 
 
-def _steady(scenario: Scenario, averaged: bool, task: Task) -> Steady:
+def _steady(scenario: Scenario, averaged: bool, task: Task) -> SteadyStates:
     from stageapp.analysis.equilibria.find import find_equilibria
     from stageapp.analysis.seasons.averaging import is_seasonal
 
     seasonal = is_seasonal(scenario)
     if seasonal and not averaged:
-        return Steady(scenario, True, None)
-    return Steady(scenario, seasonal, find_equilibria(scenario, averaged=seasonal, task=task))
+        return SteadyStates(scenario, True, None)
+    return SteadyStates(scenario, seasonal, find_equilibria(scenario, averaged=seasonal, task=task))
 
 
-def _sweep(scenario: Scenario, question: Question, task: Task) -> Sweep:
+def _sweep(scenario: Scenario, question: DiagramQuestion, task: Task) -> ParameterSweep:
     from stageapp.analysis.seasons.averaging import is_seasonal
 
     name, (low, high) = question.parameter, question.range
@@ -144,8 +144,8 @@ def _sweep(scenario: Scenario, question: Question, task: Task) -> Sweep:
     if seasonal and not question.averaged:
         from stageapp.analysis.attractors.long_run import scan
 
-        return Sweep(question, scenario, None, scan(scenario, name, low, high, task=task))
+        return ParameterSweep(question, scenario, None, scan(scenario, name, low, high, task=task))
     from stageapp.analysis.bifurcation.diagram import bifurcate
 
     diagram = bifurcate(scenario, name, low, high, averaged=seasonal, task=task)
-    return Sweep(question, scenario, diagram, None)
+    return ParameterSweep(question, scenario, diagram, None)

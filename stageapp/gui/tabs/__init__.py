@@ -1,1 +1,1 @@
-"""One module for each tab. `gui/registry.py` lists them."""
+"""The tabs, and the panels that several of them share. `registry.py` lists the tabs."""

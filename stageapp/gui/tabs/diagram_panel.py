@@ -12,11 +12,10 @@ from stageapp.charts.plots.phase_plane import leading_states
 from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.shell import registry
 from stageapp.gui.state.session import Session
-from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM, Sweep
-from stageapp.gui.tabs.panel import Overlay, Part
-from stageapp.gui.widgets.basic import column
+from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM, ParameterSweep
+from stageapp.gui.tabs.panel import Overlay, Panel
+from stageapp.gui.widgets.layout import column
 from stageapp.gui.widgets.slider import on_step, round_step
 from stageapp.model.level import with_level
 from stageapp.model.model import Model
@@ -30,7 +29,7 @@ LEADING = "(leading)"
 class Plotted(NamedTuple):
     """What a diagram shows. Quantities are names of states, or `wording.CATCH` alone."""
 
-    sweep: Sweep
+    sweep: ParameterSweep
     quantities: tuple[str, ...]
 
 
@@ -57,20 +56,20 @@ def quantities_for(key: str, model: Model) -> tuple[str, ...]:
     return {EVERY_STATE: tuple(model.states), LEADING: leading_states(model)}.get(key, (key,))
 
 
-class DiagramPanel(Part):
+class DiagramPanel(Panel):
     """Its settings, under its id: parameter, low, high and quantity."""
 
     drawn = Signal()
 
-    def __init__(self, session: Session, id: str, overlays: Sequence[str] = ()) -> None:
+    def __init__(self, session: Session, id: str, overlays: Sequence[Overlay] = ()) -> None:
         super().__init__(session)
         self.id = id
         self.view = ChartView(session, id)
-        self.sweep: Sweep | None = None
-        self.overlays: list[Overlay] = [self.adopt(registry.load(e)(session)) for e in overlays]
+        self.sweep: ParameterSweep | None = None
+        self.overlays = [self.adopt(overlay) for overlay in overlays]
         self._own = self.job("Drawing the diagram")
         self.setLayout(column(self.view))
-        self.watch(session.live.sweep)
+        self.watch(session.results.sweep)
         self.view.dragged.connect(self.drag)
         self.view.marker_clicked.connect(self._marker_clicked)
 
@@ -83,16 +82,16 @@ class DiagramPanel(Part):
         self.drawn.emit()
 
     def _draw(self) -> None:
-        session, live = self.session, self.session.live
+        session, results = self.session, self.session.results
         self.sweep = None
-        question = live.question(self.id)
+        question = results.question(self.id)
         if question is None:
             self.view.set_message(_TITLE, "This model has no parameter to vary.")
             return
-        job = live.sweep if question == live.question(OVERVIEW_DIAGRAM) else self._own
+        job = results.sweep if question == results.question(OVERVIEW_DIAGRAM) else self._own
         if job is not self._own:
             self._own.cancel()
-        self.sweep = sweep = live.ask_sweep(question, job)
+        self.sweep = sweep = results.ask_sweep(question, job)
         if sweep is None:
             self.view.set_message(_TITLE, job.error if job.fresh else "Drawing the diagram…")
             return

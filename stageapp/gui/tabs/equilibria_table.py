@@ -10,10 +10,11 @@ from stageapp.charts.plots.roots import root_text
 from stageapp.charts.spec import wording
 from stageapp.charts.spec.palette import GOOD, INK, MUTED
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Notice, card, column, tooltip
+from stageapp.gui.tabs.panel import Panel
 from stageapp.gui.widgets.glossary import TERMS, explain
-from stageapp.gui.widgets.table import Cell, Table
+from stageapp.gui.widgets.layout import card, column
+from stageapp.gui.widgets.table import Cell, ResultTable
+from stageapp.gui.widgets.text import Notice, tooltip
 from stageapp.model.model import Model
 
 _SEASONAL = "This model changes with time, so it has no equilibria."
@@ -24,36 +25,38 @@ class AveragedSwitch(QCheckBox):
     def __init__(self, session: Session) -> None:
         super().__init__("Use averaged coefficients")
         self.setToolTip(tooltip(TERMS["averaged"]))
-        self.clicked.connect(session.live.set_averaged)
-        self._live = session.live
+        self.clicked.connect(session.results.set_averaged)
+        self._results = session.results
         self.hide()
 
     def offer(self, seasonal: bool) -> None:
         self.setVisible(seasonal)
-        self.setChecked(self._live.averaged)
+        self.setChecked(self._results.averaged)
 
 
-class EquilibriaTable(Part):
+class EquilibriaTable(Panel):
     """`full` adds the catch and the rightmost root."""
 
     def __init__(self, session: Session, full: bool) -> None:
         super().__init__(session)
         self._full = full
         self.equilibria: tuple[Equilibrium, ...] = ()
-        self.table = Table("Equilibria")
+        self.table = ResultTable("Equilibria")
         self.note = Notice("muted")
         self.switch = AveragedSwitch(session)
         self.setLayout(column(card("Equilibria", self.note, self.switch, self.table)))
-        self.watch(session.live.steady, session.live.run)
+        self.watch(session.results.steady, session.results.run)
 
     def refresh(self) -> None:
-        live, model = self.session.live, self.session.model
-        steady = live.ask_steady()
+        results, model = self.session.results, self.session.model
+        steady = results.ask_steady()
         found = steady.equilibria if steady else None
         self.equilibria = found.equilibria if found else ()
-        self.switch.offer(steady.seasonal if steady else live.averaged)
+        self.switch.offer(steady.seasonal if steady else results.averaged)
         if steady is None:
-            self.note.say(live.steady.error if live.steady.fresh else "Finding the equilibria…")
+            self.note.say(
+                results.steady.error if results.steady.fresh else "Finding the equilibria…"
+            )
         elif found is None:
             self.note.say(_SEASONAL)
         else:
@@ -64,10 +67,10 @@ class EquilibriaTable(Part):
         else:
             rows = [self._row(each, model) for each in self.equilibria]
             self.table.fill(self._header(model) if rows else [], rows)
-        self.table.set_outdated(not live.steady.fresh)
+        self.table.set_outdated(not results.steady.fresh)
 
     def _summarise_run(self) -> None:
-        run = self.session.live.ask_run()
+        run = self.session.results.ask_run()
         if run is None or run.failure:
             self.table.fill([], [])
             return

@@ -11,8 +11,16 @@ from stageapp.charts.spec.palette import MUTED
 from stageapp.gui.editor.menu import EditorCommands
 from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import button, card, column, row, splitter
-from stageapp.gui.widgets.formula_page import MIDDLE, UNBROKEN, Look, Sheet, SheetView, SheetWriter
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.formula_page import (
+    MIDDLE,
+    UNBROKEN,
+    FormulaPage,
+    FormulaPageView,
+    FormulaPageWriter,
+    Look,
+)
+from stageapp.gui.widgets.layout import card, column, row, splitter
 from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import html_symbol
@@ -27,8 +35,8 @@ _SHARE_FOR_FORMULAS = 0.85  # of a row; the rest is for its label
 class ModelTab(Tab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.equations = SheetView("The model's equations")
-        self.glossary = SheetView("The model's symbols")
+        self.equations = FormulaPageView("The model's equations")
+        self.glossary = FormulaPageView("The model's symbols")
         self._typesetting = self.job("Typesetting the equations")
         self.edit = button("Edit this model", self._open_editor, "Show its text (Ctrl+E)")
         cards = (
@@ -47,15 +55,18 @@ class ModelTab(Tab):
         model, look, job = self.session.model, self.equations.look, self._typesetting
         job.request((model, look), partial(_description, model, look))
         if job.result and job.key[0] is model:
-            self.equations.show_sheet(job.result, model)
+            self.equations.show_page(job.result, model)
         else:
             self.equations.show_message(job.error if job.fresh else "Typesetting the equations…")
-        writer = SheetWriter(self.glossary.look, Task())
-        self.glossary.show_sheet(writer.sheet(_glossary(self.session.scenario, writer)), model)
+        writer = FormulaPageWriter(self.glossary.look, Task())
+        self.glossary.show_page(writer.page(_glossary(self.session.scenario, writer)), model)
 
 
-def _description(model: Model, look: Look, task: Task) -> Sheet:
-    writer, found = SheetWriter(look, task), equations(model, look.letters(_SHARE_FOR_FORMULAS))
+def _description(model: Model, look: Look, task: Task) -> FormulaPage:
+    writer, found = (
+        FormulaPageWriter(look, task),
+        equations(model, look.letters(_SHARE_FOR_FORMULAS)),
+    )
     sections = {
         "Rates of change": writer.labelled(found.rates),
         "Where": writer.labelled(found.definitions),
@@ -69,10 +80,10 @@ def _description(model: Model, look: Look, task: Task) -> Sheet:
         ),
     }
     body = [writer.heading(title) + content for title, content in sections.items() if content]
-    return writer.sheet([writer.paragraph(model.description, MUTED), *body])
+    return writer.page([writer.paragraph(model.description, MUTED), *body])
 
 
-def _glossary(scenario: Scenario, writer: SheetWriter) -> Iterator[str]:
+def _glossary(scenario: Scenario, writer: FormulaPageWriter) -> Iterator[str]:
     model = scenario.model
 
     def line(named: Parameter | State, value: Value | None) -> tuple[str, ...]:

@@ -12,13 +12,13 @@ from stageapp.gui.state.drawing_priority import drawing
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
 
-Child = TypeVar("Child", bound="Part")
+Child = TypeVar("Child", bound="Panel")
 
 
-class Part(QWidget):
+class Panel(QWidget):
     """Write `refresh`: it asks for the work it needs, and shows what is there so far.
 
-    It is called, only while the part is on show, after the document or a watched job changes.
+    It is called, only while the panel is on show, after the document or a watched job changes.
     Asking twice for the same work, or setting the same chart twice, costs next to nothing.
     """
 
@@ -28,7 +28,7 @@ class Part(QWidget):
         self.active = False
         self._jobs: list[Job[Any]] = []
         self._watched: list[Job[Any]] = []
-        self._parts: list[Part] = []
+        self._panels: list[Panel] = []
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._refresh_now)
         session.changed.connect(self.refresh_soon)
@@ -37,7 +37,7 @@ class Part(QWidget):
         raise NotImplementedError
 
     def job(self, description: str) -> Job[Any]:
-        """A job of this part's own. It is watched, and cancelled when the part is hidden."""
+        """A job of this panel's own. It is watched, and cancelled when the panel is hidden."""
         job: Job[Any] = Job(self.session.workers, description)
         self._jobs.append(job)
         self.watch(job)
@@ -48,20 +48,20 @@ class Part(QWidget):
             self._watched.append(job)
             job.changed.connect(self.refresh_soon)
 
-    def adopt(self, part: Child) -> Child:
-        """Make another part active whenever this one is. Laying it out is the caller's job."""
-        self._parts.append(part)
-        part.set_active(self.active)
-        if isinstance(part, Overlay):
-            part.changed.connect(self.refresh_soon)
-        return part
+    def adopt(self, panel: Child) -> Child:
+        """Make another panel active whenever this one is. Laying it out is the caller's job."""
+        self._panels.append(panel)
+        panel.set_active(self.active)
+        if isinstance(panel, Overlay):
+            panel.changed.connect(self.refresh_soon)
+        return panel
 
     def set_active(self, active: bool) -> None:
         if active == self.active:
             return
         self.active = active
-        for part in self._parts:
-            part.set_active(active)
+        for panel in self._panels:
+            panel.set_active(active)
         if active:
             self.refresh_soon()
         else:
@@ -77,13 +77,13 @@ class Part(QWidget):
         return not (
             self._soon.isActive()
             or any(job.busy for job in self._watched)
-            or not all(part.is_idle() for part in self._parts)
+            or not all(panel.is_idle() for panel in self._panels)
         )
 
     def problems(self) -> list[str]:
         """For the self-test: the refusals that it shows in place of results."""
         own = [str(job.error) for job in self._jobs if job.fresh and job.error]
-        return own + [problem for part in self._parts for problem in part.problems()]
+        return own + [problem for panel in self._panels for problem in panel.problems()]
 
     def _refresh_now(self) -> None:
         if self.active and not self.session.workers.closed:
@@ -91,7 +91,7 @@ class Part(QWidget):
                 self.refresh()
 
 
-class Tab(Part):
+class Tab(Panel):
     """A page of the window. Any `ChartView` in it can be presented and exported."""
 
     def charts(self) -> dict[str, Chart]:
@@ -105,7 +105,7 @@ class Tab(Part):
         return list(self.charts())[:2]
 
 
-class Overlay(Part):
+class Overlay(Panel):
     """Adds layers to another tab's chart. If it has a layout, that is shown as its controls.
 
     Emit `changed` when `decorate` would give something new. A change of the document or of a
@@ -122,7 +122,7 @@ class Overlay(Part):
         self.changed.emit()
 
     def decorate(self, chart: Chart, shown: Any) -> Chart:
-        """`registry.py` says what `shown` is for each chart. Ask for work here, or in `refresh`."""
+        """`shown` is the time series' `Trace`, or the diagram's `Plotted`. It may ask for work."""
         raise NotImplementedError
 
     def marker_clicked(self, key: str, index: int) -> None:

@@ -8,7 +8,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame
 
 from stageapp.gui.state.session import Session
-from stageapp.gui.widgets.basic import GAP, Elided, button, column, label, row
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.layout import GAP, column, row
+from stageapp.gui.widgets.text import Elided, label
 
 
 def position(session: Session) -> str:

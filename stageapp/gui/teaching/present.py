@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QSlider, QWidget
 
 from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.pages import Pages
 from stageapp.gui.teaching import lesson_bar, lessons
-from stageapp.gui.widgets.basic import GAP, Elided, Notice, column, holder, label, row
+from stageapp.gui.widgets.document_window import DocumentWindow
 from stageapp.gui.widgets.form import ParameterRow
+from stageapp.gui.widgets.layout import GAP, column, holder, row
+from stageapp.gui.widgets.text import Elided, Notice, label
 from stageapp.model.model import Parameter
 from stageapp.model.scenario import Scenario
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
 
 MOST_PLOTS = 4
 MOST_SLIDERS = 3
@@ -32,21 +30,20 @@ _BACK = (_Key.Key_PageUp, _Key.Key_Backspace)
 def presented_sliders(session: Session) -> list[str]:
     model = session.model
     chosen = [name for name in dict.fromkeys(session.view.sliders) if name in model.parameters]
-    question = session.live.question(f"{session.view.tab}/diagram")
+    question = session.results.question(f"{session.view.tab}/diagram")
     return chosen[:MOST_SLIDERS] or ([question.parameter] if question else [])
 
 
-def presented_plots(window: MainWindow) -> list[str]:
-    pages = window.pages
-    chosen = [id for id in dict.fromkeys(window.session.view.plots) if find_plot(window, id)]
+def presented_plots(pages: Pages) -> list[str]:
+    chosen = [id for id in dict.fromkeys(pages.session.view.plots) if find_plot(pages, id)]
     return (
-        chosen[:MOST_PLOTS] or window.current_tab.presented() or pages.tab(pages.ids[0]).presented()
+        chosen[:MOST_PLOTS] or pages.current_tab.presented() or pages.tab(pages.ids[0]).presented()
     )
 
 
-def find_plot(window: MainWindow, id: str) -> ChartView | None:
+def find_plot(pages: Pages, id: str) -> ChartView | None:
     tab = id.partition("/")[0]
-    views = window.pages.tab(tab).findChildren(ChartView) if tab in window.pages.ids else []
+    views = pages.tab(tab).findChildren(ChartView) if tab in pages.ids else []
     return next((view for view in views if view.id == id), None)
 
 
@@ -92,12 +89,17 @@ class StageSlider(QWidget):
 
 
 class Stage(QWidget):
-    def __init__(self, window: MainWindow) -> None:
+    """`sentence` and `warnings` are the window's verdict, which `copy_verdict` repeats here."""
+
+    def __init__(
+        self, window: DocumentWindow, pages: Pages, sentence: QLabel, warnings: Notice
+    ) -> None:
         super().__init__(window, Qt.WindowType.Window)
         self.setObjectName("stage")
         self.setWindowTitle("StageApp: presenting")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self._window = window
+        self._window, self._pages = window, pages
+        self._sentence, self._warnings = sentence, warnings
         self._session = window.session
         self.plots: dict[str, Mirror] = {}
         self.sliders: dict[str, StageSlider] = {}
@@ -119,7 +121,6 @@ class Stage(QWidget):
         self.content = holder(layout)
         self.setLayout(column(self.content))
         self._session.changed.connect(self._follow)
-        window.verdict.said.connect(self._copy_verdict)
 
     def begin(self) -> None:
         self._alone = 0
@@ -135,7 +136,7 @@ class Stage(QWidget):
         if not self.isVisible():
             return
         session = self._session
-        ids = presented_plots(self._window)
+        ids = presented_plots(self._pages)
         self._alone = self._alone if self._alone <= len(ids) and not session.document.steps else 0
         self._show_plots([ids[self._alone - 1]] if self._alone else ids)
         self._show_sliders(presented_sliders(session))
@@ -146,24 +147,23 @@ class Stage(QWidget):
         self._hints.setText(
             f"← → slider  ·  Page Down {'next' if steps else 'one plot'}  ·  P play  ·  Esc leave"
         )
-        self._copy_verdict()
+        self.copy_verdict()
 
-    def _copy_verdict(self) -> None:
+    def copy_verdict(self) -> None:
         if self.isVisible():
-            source = self._window.verdict
-            self.verdict.setText(source.sentence.text())
+            self.verdict.setText(self._sentence.text())
             # It only grows, so that the plots do not jump under a moving slider.
             height = self.verdict.heightForWidth(self.width() - 4 * GAP)
             self.verdict.setMinimumHeight(max(height, self.verdict.minimumHeight()))
-            self.verdict.setEnabled(source.sentence.isEnabled())
-            self.warnings.say(*source.warnings.text().splitlines())
+            self.verdict.setEnabled(self._sentence.isEnabled())
+            self.warnings.say(*self._warnings.text().splitlines())
 
     def _show_plots(self, ids: list[str]) -> None:
-        self._window.pages.present({id.partition("/")[0] for id in ids})
+        self._pages.present({id.partition("/")[0] for id in ids})
         if ids == list(self.plots):
             return
         _discard(*self.plots.values())
-        sources = filter(None, (find_plot(self._window, id) for id in ids))
+        sources = filter(None, (find_plot(self._pages, id) for id in ids))
         self.plots = {source.id: Mirror(source) for source in sources}
         places = {3: [(0, 0, 2, 1), (0, 1, 1, 1), (1, 1, 1, 1)]}.get(
             len(ids), [(index // 2, index % 2, 1, 1) for index in range(len(ids))]
@@ -188,12 +188,12 @@ class Stage(QWidget):
         if self._session.document.steps:
             lessons.turn(self._session, by)
         else:
-            count = len(presented_plots(self._window))
+            count = len(presented_plots(self._pages))
             self._alone = (self._alone + by) % (count + 1) if count > 1 else 0
             self._follow()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, commands = event.key(), self._window.commands.by_name
+        key, commands = event.key(), self._window.commands
         sliders = [each.slider for each in self.sliders.values()]
         if key == _Key.Key_Escape:
             self.close()
@@ -239,7 +239,7 @@ class Stage(QWidget):
         self._session.end_gesture()
         _discard(*self.plots.values())
         self.plots = {}
-        self._window.pages.present(None)
+        self._pages.present(None)
         self._window.activateWindow()
 
 

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem
 
 from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import chart_views
+from stageapp.gui.tabs.pages import Pages
 from stageapp.gui.teaching import present
-from stageapp.gui.widgets.basic import GAP, column, label, row
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
+from stageapp.gui.widgets.layout import GAP, column, row
+from stageapp.gui.widgets.text import label
 
 
-class Checklist(QListWidget):
+class TickList(QListWidget):
     def __init__(self, name: str, options: dict[str, str], ticked: list[str], most: int) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -36,25 +34,25 @@ class Checklist(QListWidget):
 
 
 class PresentChoice(QDialog):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, pages: Pages) -> None:
+        super().__init__(pages.window())
         self.setWindowTitle("Choose what to present")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._session = session = window.session
+        self._session = session = pages.session
         plots = {
             view.id: view.described.title
-            for tab in window.pages.built.values()
+            for tab in pages.built.values()
             for view in chart_views(tab)
         }
-        shown = present.presented_plots(window)
+        shown = present.presented_plots(pages)
         for id in (*plots, *shown):
             tab, _, name = id.partition("/")
             title = plots.get(id) or name.replace("-", " ").capitalize()
             plots[id] = title if title.startswith(f"{tab.title()}: ") else f"{tab.title()}: {title}"
         titles = {name: wording.title(each) for name, each in session.model.parameters.items()}
-        self.plots = Checklist("Plots", plots, shown, present.MOST_PLOTS)
+        self.plots = TickList("Plots", plots, shown, present.MOST_PLOTS)
         sliders = present.presented_sliders(session)
-        self.sliders = Checklist("Sliders", titles, sliders, present.MOST_SLIDERS)
+        self.sliders = TickList("Sliders", titles, sliders, present.MOST_SLIDERS)
         standard = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         lists = row(

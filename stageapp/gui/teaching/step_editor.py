@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QPlainTextEdit
 
 from stageapp.gui.teaching.lessons import add_step
-from stageapp.gui.widgets.basic import GAP, button, column, holder, label, row
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.layout import GAP, column, holder, row
 from stageapp.gui.widgets.side_panel import SidePanel
+from stageapp.gui.widgets.text import label
 from stageapp.model.document import LessonStep
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
 
 
 class StepEditor(SidePanel):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: DocumentWindow) -> None:
         super().__init__(window, "Steps of the lesson", share=0.2)
         self._session = window.session
         self.title = QLineEdit(placeholderText="Title of the lesson")

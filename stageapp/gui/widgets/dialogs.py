@@ -1,9 +1,10 @@
-"""Messages that need the user's attention, and what happens after an unexpected exception."""
+"""Messages and questions, and what happens after an unexpected exception."""
 
 from __future__ import annotations
 
 import sys
 import traceback
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +17,7 @@ from stageapp.errors import StageAppError
 from stageapp.paths import user_folder
 from stageapp.version import __version__
 
+Answer = QMessageBox.StandardButton
 _LARGEST_LOG = 1_000_000  # bytes
 
 
@@ -30,6 +32,29 @@ def tell(parent: QWidget | None, title: str, message: object, details: str = "")
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
     return box
+
+
+def question(parent: QWidget, title: str, text: str, answers: Mapping[Answer, str]) -> QMessageBox:
+    """`answers` are the buttons with their texts. Enter gives the first, and Escape `Cancel`."""
+    box = QMessageBox(QMessageBox.Icon.Question, title, "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    for answer, wording in answers.items():
+        box.addButton(answer).setText(wording)
+    box.setDefaultButton(next(iter(answers)))
+    return box
+
+
+def ask(parent: QWidget, title: str, text: str, answers: Mapping[Answer, str]) -> Answer:
+    box = question(parent, title, text, answers)
+    answer = Answer(box.exec())
+    box.deleteLater()  # not before: a box that is deleted inside `exec` loses its answer
+    return answer
+
+
+def may_replace(parent: QWidget, text: str) -> bool:
+    answers = {Answer.Cancel: "Cancel", Answer.Yes: "&Replace"}
+    return ask(parent, "Replace it?", f"{text} Replace it?", answers) == Answer.Yes
 
 
 def log_file() -> Path:

@@ -12,20 +12,12 @@ from PySide6.QtWidgets import QLabel, QScrollArea, QSizePolicy, QWidget
 from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
-from stageapp.gui.widgets.basic import (
-    GAP,
-    Elided,
-    Entry,
-    Notice,
-    column,
-    holder,
-    label,
-    row,
-    tool_button,
-    tooltip,
-)
+from stageapp.gui.widgets.buttons import tool_button
+from stageapp.gui.widgets.entry import Entry
 from stageapp.gui.widgets.glossary import TERMS
+from stageapp.gui.widgets.layout import GAP, column, holder, row
 from stageapp.gui.widgets.slider import Slider, round_step
+from stageapp.gui.widgets.text import Elided, Notice, label, tooltip
 from stageapp.model.binding import binding_of
 from stageapp.model.formula import Formula
 from stageapp.model.level import level_of, slider_range, with_level

@@ -32,7 +32,7 @@ _BETWEEN = 12  # pixels below a paragraph or a table
 
 @dataclass(frozen=True)
 class Look:
-    """All that a sheet takes from its view."""
+    """All that a page takes from its view."""
 
     palette: Palette
     size: int  # of the formulas' type, in pixels
@@ -45,12 +45,12 @@ class Look:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class FormulaPage:
     html: str = ""
     pictures: tuple[tuple[str, bytes], ...] = ()
 
 
-class SheetWriter:
+class FormulaPageWriter:
     """Its methods return markup. Those that take `text` escape it."""
 
     def __init__(self, look: Look, task: Task) -> None:
@@ -58,8 +58,8 @@ class SheetWriter:
         self._task = task
         self._pictures: dict[str, bytes] = {}
 
-    def sheet(self, parts: Iterable[str]) -> Sheet:
-        return Sheet("".join(parts), tuple(self._pictures.items()))
+    def page(self, parts: Iterable[str]) -> FormulaPage:
+        return FormulaPage("".join(parts), tuple(self._pictures.items()))
 
     def span(self, text: str, colour: Colour = INK, bold: bool = False) -> str:
         style = f"color: {self.look.palette(colour)}" + "; font-weight: 600" * bold
@@ -118,7 +118,7 @@ class SheetWriter:
         return f'<img src="{name}" {size} align="middle" alt="{html.escape(text[:300])}">'
 
 
-class SheetView(QTextBrowser):
+class FormulaPageView(QTextBrowser):
     restyled = Signal()  # its `look` may have changed
 
     def __init__(self, name: str) -> None:
@@ -127,7 +127,7 @@ class SheetView(QTextBrowser):
         self.setOpenLinks(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.document().setDocumentMargin(2)
-        self._sheet = Sheet()
+        self._page = FormulaPage()
         self._subject: object = None
         self._pictures: Mapping[str, bytes] = {}
         theme().changed.connect(self.restyled)
@@ -139,24 +139,24 @@ class SheetView(QTextBrowser):
         size = round(_FORMULA_SIZE * self.fontInfo().pixelSize())
         return Look(theme().palette, size, self.devicePixelRatioF(), width - width % _WIDTH_STEP)
 
-    def show_sheet(self, sheet: Sheet, subject: object) -> None:
+    def show_page(self, page: FormulaPage, subject: object) -> None:
         """The reader keeps their place while the subject stays the same."""
-        if sheet == self._sheet:
+        if page == self._page:
             return
         bar = self.verticalScrollBar()
         place = bar.value() if subject is self._subject else 0
         if subject is not self._subject:
             self.document().clear()  # drops the pictures that it has kept
-        self._sheet, self._subject, self._pictures = sheet, subject, dict(sheet.pictures)
-        self.setHtml(sheet.html)
+        self._page, self._subject, self._pictures = page, subject, dict(page.pictures)
+        self.setHtml(page.html)
         self.document().documentLayout().documentSize()  # lays it out, which sets the bar's range
         bar.setValue(place)
 
     def show_message(self, text: object) -> None:
-        self.show_sheet(Sheet(f"<p>{html.escape(str(text))}</p>"), None)
+        self.show_page(FormulaPage(f"<p>{html.escape(str(text))}</p>"), None)
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
-        """Only the sheet's own pictures: never a file."""
+        """Only the page's own pictures: never a file."""
         content = self._pictures.get(QUrl(name).toString())
         if content is None or kind != QTextDocument.ResourceType.ImageResource.value:
             return None

@@ -17,7 +17,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from stageapp.charts.spec.palette import INK, PAPER, Colour
-from stageapp.gui.widgets.basic import Fader, tooltip
+from stageapp.gui.widgets.fader import Fader
+from stageapp.gui.widgets.text import tooltip
 from stageapp.gui.widgets.theme import theme
 
 _PADDING = 14
@@ -32,7 +33,7 @@ class Cell:
     number: bool = False  # aligned to the right
 
 
-class Table(QTableWidget):
+class ResultTable(QTableWidget):
     """The column `wrapping` takes the room that the others leave."""
 
     chosen = Signal(int)  # a row, by a click or by Enter

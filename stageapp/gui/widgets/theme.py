@@ -7,7 +7,7 @@ from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from stageapp.charts.spec import palette as names
 from stageapp.charts.spec.palette import DARK, LIGHT, Colour
@@ -101,3 +101,11 @@ class Theme(QObject):
 @cache
 def theme() -> Theme:
     return Theme()
+
+
+def set_flag(widget: QWidget, name: str, value: bool) -> None:
+    """Set a property that the style sheet looks at."""
+    if bool(widget.property(name)) != value:
+        widget.setProperty(name, value)
+        widget.style().polish(widget)
+        widget.update()

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QLayout, QSizePolicy, QWidget
 
-from stageapp.gui.widgets.basic import GAP, holder, row
+from stageapp.gui.widgets.layout import GAP, holder, row
 
 
 class Wrapping(QWidget):

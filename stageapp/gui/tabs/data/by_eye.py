@@ -8,9 +8,9 @@ from stageapp.charts.plots.trace import trace
 from stageapp.charts.spec.description import Chart
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.workers import Job
+from stageapp.gui.tabs.data.field_study import Answer
 from stageapp.gui.tabs.data.step import show_no_chart
-from stageapp.gui.tabs.data.study import Answer
-from stageapp.gui.tabs.panel import Part
+from stageapp.gui.tabs.panel import Panel
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
@@ -18,7 +18,7 @@ TITLE = "Data and model"
 
 
 class ByEye:
-    def __init__(self, owner: Part, view: ChartView) -> None:
+    def __init__(self, owner: Panel, view: ChartView) -> None:
         self.failure = ""  # why the run stopped early
         self._view = view
         self._job: Job[tuple[Chart, str]] = owner.job("Running the model over the survey")

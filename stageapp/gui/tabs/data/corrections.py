@@ -5,9 +5,11 @@ from __future__ import annotations
 from functools import partial
 
 from stageapp.files.tables import ReadOptions
-from stageapp.gui.tabs.data.loader import Reading
-from stageapp.gui.tabs.data.step import Step, labelled, whole_number
-from stageapp.gui.widgets.basic import Choice, card, holder, label
+from stageapp.gui.tabs.data.loader import LoadAttempt
+from stageapp.gui.tabs.data.step import DataStep, labelled, whole_number
+from stageapp.gui.widgets.choices import Choice
+from stageapp.gui.widgets.layout import card, holder
+from stageapp.gui.widgets.text import label
 
 _AUTOMATIC = "Automatic"
 _SEPARATORS = {
@@ -49,7 +51,7 @@ _LISTS = {
 
 
 class Corrections:
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: DataStep) -> None:
         self._loader = step.study.loader
         self.lists = {option: Choice(title, 12) for option, (title, _) in _LISTS.items()}
         self.header_row = step.entry("Row of the names", self._set_header_row)
@@ -71,7 +73,7 @@ class Corrections:
             "Not right? Correct how it is read", self._boxes, self._saved, step.refusal
         )
 
-    def follow(self, reading: Reading | None) -> None:
+    def follow(self, reading: LoadAttempt | None) -> None:
         self._boxes.setVisible(reading is not None)
         self._saved.setVisible(reading is None)
         if reading is None:

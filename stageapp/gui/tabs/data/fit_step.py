@@ -14,23 +14,14 @@ from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Stopped
 from stageapp.gui.tabs.data.by_eye import ByEye
+from stageapp.gui.tabs.data.field_study import NO_FIT, Answer
 from stageapp.gui.tabs.data.free_values import FreeValues
-from stageapp.gui.tabs.data.step import Remarks, Step, labelled, show_no_chart, whole_number
-from stageapp.gui.tabs.data.study import NO_FIT, Answer
-from stageapp.gui.widgets.basic import (
-    Choice,
-    Chooser,
-    Notice,
-    button,
-    card,
-    column,
-    holder,
-    label,
-    row,
-    splitter,
-    tooltip,
-)
-from stageapp.gui.widgets.table import Table
+from stageapp.gui.tabs.data.step import DataStep, Remarks, labelled, show_no_chart, whole_number
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.choices import Choice, Chooser
+from stageapp.gui.widgets.layout import card, column, holder, row, splitter
+from stageapp.gui.widgets.table import ResultTable
+from stageapp.gui.widgets.text import Notice, label, tooltip
 
 _ID = "data/fit"
 _SCALES = {"log": "Log (relative)", "plain": "Plain (absolute)"}
@@ -43,7 +34,7 @@ _OTHER_SETTINGS = "The choices on the left have changed since this fit. Fit agai
 _WATCH_PROGRESS = 100  # ms
 
 
-class FitStep(Step):
+class FitStep(DataStep):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         study = self.study
@@ -64,7 +55,7 @@ class FitStep(Step):
         self.view = ChartView(session, _ID)
         self.residuals = ChartView(session, "data/residuals")
         self.shown = Chooser("Show", "Which column to plot")
-        self.estimates = Table("Estimates")
+        self.estimates = ResultTable("Estimates")
         self.quality = label(role="muted", wrap=True)
         self.quality.setToolTip(tooltip(_QUALITY))
         self.warnings = Remarks()

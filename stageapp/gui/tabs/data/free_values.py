@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QCheckBox, QSizePolicy, QWidget
 
 from stageapp.charts.plots.field.summary import free_title
 from stageapp.gui.tabs.data.guesses import first_bounds
-from stageapp.gui.tabs.data.step import Scroller, Step
-from stageapp.gui.widgets.basic import column, holder, label, literal, row, tooltip
+from stageapp.gui.tabs.data.step import DataStep, Scroller
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.layout import column, holder, row
+from stageapp.gui.widgets.text import label, literal, tooltip
 from stageapp.model.fit_choices import Free
 from stageapp.model.model import Model
 
@@ -21,7 +22,7 @@ _INDENT = 22
 
 
 class FreeRow(QWidget):
-    def __init__(self, step: Step, name: str, is_history: bool) -> None:
+    def __init__(self, step: DataStep, name: str, is_history: bool) -> None:
         super().__init__()
         self._study, self._name, self._is_history = step.study, name, is_history
         self._title = title = free_title(step.session.model, Free(name, 0, 1, is_history))
@@ -74,7 +75,7 @@ def _moved(free: Free, end: str, value: float) -> Free:
 
 
 class FreeValues(Scroller):
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: DataStep) -> None:
         super().__init__()
         self.rows: dict[str, FreeRow] = {}
         self._step = step

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -11,28 +10,18 @@ from PySide6.QtWidgets import QFrame, QPushButton
 
 from stageapp.charts.plots.field.summary import table_size
 from stageapp.files.tables import AmbiguousTable
-from stageapp.gui.filing.drops import dragged_file
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Stopped
 from stageapp.gui.tabs.data import menu
 from stageapp.gui.tabs.data.corrections import Corrections
-from stageapp.gui.tabs.data.loader import Reading
+from stageapp.gui.tabs.data.loader import LoadAttempt
 from stageapp.gui.tabs.data.preview import DataRows, LeftOutRows, Preview
-from stageapp.gui.tabs.data.step import Remarks, Step
-from stageapp.gui.widgets.basic import (
-    Elided,
-    Notice,
-    button,
-    card,
-    column,
-    holder,
-    label,
-    literal,
-    row,
-)
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
+from stageapp.gui.tabs.data.step import DataStep, Remarks
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.document_window import DocumentWindow, window_of
+from stageapp.gui.widgets.drops import dragged_file
+from stageapp.gui.widgets.layout import card, column, holder, row
+from stageapp.gui.widgets.text import Elided, Notice, label, literal
 
 _WELCOME = (
     "Load your counts, catches and effort, with a column of years or dates.\n"
@@ -43,7 +32,7 @@ _MOST_ANSWERS = 3
 _SIDE_WIDTH = 24  # times the height of a line
 
 
-class LoadStep(Step):
+class LoadStep(DataStep):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         loader = self.study.loader
@@ -92,8 +81,8 @@ class LoadStep(Step):
         self.setLayout(column(self.problem, self._welcome, self._loaded))
 
     @property
-    def _window(self) -> MainWindow:
-        return cast("MainWindow", self.window())
+    def _window(self) -> DocumentWindow:
+        return window_of(self)
 
     def _choose(self) -> None:
         menu.choose_table(self._window)
@@ -137,7 +126,7 @@ class LoadStep(Step):
         self.corrections.card.setVisible(has_table or unsettled is not None)
         self.show_refusals()
 
-    def _ask(self, unsettled: Reading | None) -> None:
+    def _ask(self, unsettled: LoadAttempt | None) -> None:
         problem = unsettled.problem if unsettled else None
         self._asking.setVisible(problem is not None)
         self.rows.setVisible(problem is None)

@@ -23,7 +23,7 @@ _REMEMBERED = 8  # readings, so that a table that undo brings back can still be 
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class LoadAttempt:
     """One try at a file or at pasted text. It has a table and its plain form, or a problem."""
 
     source: Path | str
@@ -44,20 +44,20 @@ class Loader(QObject):
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
-        self.job: Job[Reading] = Job(session.workers, "Reading the table")
+        self.job: Job[LoadAttempt] = Job(session.workers, "Reading the table")
         self._session = session
-        self._done: list[Reading] = []
+        self._done: list[LoadAttempt] = []
         self.job.changed.connect(self._finish)
         session.loaded.connect(self.job.clear)
 
     @property
-    def unsettled(self) -> Reading | None:
+    def unsettled(self) -> LoadAttempt | None:
         """The last reading, if it ended in a refusal or a question."""
         last = self.job.result if self.job.fresh else None
         return last if last and last.problem else None
 
     @property
-    def current(self) -> Reading | None:
+    def current(self) -> LoadAttempt | None:
         """What a correction applies to. None for a table from a scenario file."""
         plain = self._session.document.data.get("table")
         return self.unsettled or next((each for each in self._done if each.plain is plain), None)
@@ -84,7 +84,7 @@ class Loader(QObject):
             self.succeeded.emit(reading)
 
 
-def _read(source: Path | str, options: ReadOptions, task: Task) -> Reading:
+def _read(source: Path | str, options: ReadOptions, task: Task) -> LoadAttempt:
     try:
         if isinstance(source, Path):
             table = read_table(source, options, task=task)
@@ -93,5 +93,5 @@ def _read(source: Path | str, options: ReadOptions, task: Task) -> Reading:
     except StageAppError as error:
         sheets = sheets_of(source) if isinstance(source, Path) else ()
         # Its traceback would keep every cell of a refused table in memory.
-        return Reading(source, options, sheets, problem=error.with_traceback(None))
-    return Reading(source, options, table.sheets, table, table_to_plain(table))
+        return LoadAttempt(source, options, sheets, problem=error.with_traceback(None))
+    return LoadAttempt(source, options, table.sheets, table, table_to_plain(table))

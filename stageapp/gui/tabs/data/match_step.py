@@ -13,18 +13,11 @@ from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.data.by_eye import ByEye
 from stageapp.gui.tabs.data.guesses import time_choices
-from stageapp.gui.tabs.data.step import Scroller, Step, labelled
-from stageapp.gui.widgets.basic import (
-    Choice,
-    Elided,
-    Notice,
-    button,
-    card,
-    column,
-    holder,
-    label,
-    splitter,
-)
+from stageapp.gui.tabs.data.step import DataStep, Scroller, labelled
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.choices import Choice
+from stageapp.gui.widgets.layout import card, column, holder, splitter
+from stageapp.gui.widgets.text import Elided, Notice, label
 from stageapp.model.fit_choices import TIME_UNITS, ColumnMap
 from stageapp.model.model import Model
 from stageapp.model.table import Table
@@ -86,7 +79,7 @@ class ColumnRow(QWidget):
         self._study.set_columns(replace(columns, observed=(*observed,), forced=(*forced,)))
 
 
-class MatchStep(Step):
+class MatchStep(DataStep):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.time = Choice("Column of times", 10)

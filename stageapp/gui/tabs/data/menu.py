@@ -6,31 +6,28 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from stageapp.errors import StageAppError
 from stageapp.files.scenario_file import is_scenario_file, read_document
 from stageapp.files.text import read_text
-from stageapp.gui.filing.dialogs import choose_to_open
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.file_dialogs import choose_to_open
 from stageapp.limits import MODEL_FILE_BYTES
 from stageapp.model.document import View
 from stageapp.paths import bundled
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
 
 TAB = "data"
 _ENDINGS = ("csv", "tsv", "tab", "txt", "dat", "prn", "xlsx", "xlsm", "xlsb", "xls", "ods")
 TABLES = f"Tables ({' '.join(f'*.{ending}' for ending in _ENDINGS)})"
 
 
-def install(window: MainWindow) -> None:
-    menu, add = window.menus["file"], partial(window.commands.add, "file")
+def install(window: DocumentWindow) -> None:
+    menu, add = window.menus["file"], partial(window.add_command, "file")
     actions = [
         add("load-table", "Load &data…", partial(choose_table, window), "Ctrl+D"),
         add("sample", "Try a simu&lated survey", partial(open_sample, window)),
     ]
-    menu.insertActions(window.commands.by_name["recover"], actions)
+    menu.insertActions(window.commands["recover"], actions)
 
 
 def is_table_file(path: Path) -> bool:
@@ -44,21 +41,20 @@ def is_table_file(path: Path) -> bool:
     return ending in _ENDINGS
 
 
-def choose_table(window: MainWindow) -> None:
+def choose_table(window: DocumentWindow) -> None:
     if path := choose_to_open(window, "Load data", (TABLES, "All files (*)")):
         open_table(window, path)
 
 
-def open_table(window: MainWindow, source: Path | str) -> None:
+def open_table(window: DocumentWindow, source: Path | str) -> None:
     """From a file, or from pasted text."""
-    from stageapp.gui.tabs.data.study import Study
+    from stageapp.gui.tabs.data.field_study import FieldStudy
 
-    window.pages.show_tab(TAB)
-    window.pages.tab(TAB)
-    Study.of(window.session).loader.read(source)
+    window.session.show_tab(TAB)
+    FieldStudy.of(window.session).loader.read(source)
 
 
-def open_sample(window: MainWindow) -> None:
+def open_sample(window: DocumentWindow) -> None:
     """The table comes with a model, and with choices that are ready for a fit."""
     if window.may_discard():
         sample = bundled("resources") / "samples" / "simulated-survey.stage"

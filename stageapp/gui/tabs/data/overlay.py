@@ -11,13 +11,15 @@ from stageapp.charts.spec.description import Chart, Layer
 from stageapp.charts.spec.wording import short_title
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
+from stageapp.gui.tabs.overview.run_panels import TIME_SERIES
 from stageapp.gui.tabs.panel import Overlay
-from stageapp.gui.tabs.run_panels import TIME_SERIES
-from stageapp.gui.widgets.basic import Chooser, row, tooltip
+from stageapp.gui.widgets.choices import Chooser
+from stageapp.gui.widgets.layout import row
+from stageapp.gui.widgets.text import tooltip
 
 if TYPE_CHECKING:
     from stageapp.analysis.fitting.survey import Survey
-    from stageapp.gui.tabs.data.study import Study
+    from stageapp.gui.tabs.data.field_study import FieldStudy
 
 _WAYS = {
     "with": "Show the data with the populations",
@@ -36,7 +38,7 @@ class DataOverlay(Overlay):
         self.way.hide()
         self.align.hide()
         self.setLayout(row(self.align, self.way, gap=2))
-        self._study: Study | None = None
+        self._study: FieldStudy | None = None
         self._drawing: Job[Chart] = self.job("Drawing the data")
         self.way.chosen.connect(lambda way: session.set_settings(TIME_SERIES, data=way))
         self.align.clicked.connect(self._align)
@@ -45,9 +47,9 @@ class DataOverlay(Overlay):
         if "table" not in self.session.document.data:
             return None
         if self._study is None:
-            from stageapp.gui.tabs.data.study import Study
+            from stageapp.gui.tabs.data.field_study import FieldStudy
 
-            self._study = Study.of(self.session)
+            self._study = FieldStudy.of(self.session)
             self.watch(self._study.table, self._study.survey)
         survey = self._study.ask_survey().value
         return survey if survey and survey.series else None

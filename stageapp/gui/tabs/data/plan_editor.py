@@ -13,9 +13,12 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from stageapp.charts.plots.field.summary import closed_months
 from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
-from stageapp.gui.tabs.data.step import Step
-from stageapp.gui.widgets.basic import Choice, button, column, holder, label, row, tooltip
+from stageapp.gui.tabs.data.step import DataStep
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.choices import Choice
 from stageapp.gui.widgets.form import entry_text, read_number, symbol_label
+from stageapp.gui.widgets.layout import column, holder, row
+from stageapp.gui.widgets.text import label, tooltip
 from stageapp.model.fit_choices import Plan, closure
 from stageapp.model.model import Model
 
@@ -32,7 +35,7 @@ def read_efforts(text: str, model: Model) -> tuple[float, ...]:
 
 
 class PlanEditor(QWidget):
-    def __init__(self, step: Step, index: int, efforts: tuple[str, ...]) -> None:
+    def __init__(self, step: DataStep, index: int, efforts: tuple[str, ...]) -> None:
         super().__init__()
         self._study, self._index = step.study, index
         parameters = step.session.model.parameters

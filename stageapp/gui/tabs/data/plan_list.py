@@ -12,9 +12,11 @@ from stageapp.analysis.fitting.survey import Survey
 from stageapp.charts.plots.field.summary import quantity_choices
 from stageapp.errors import StageAppError
 from stageapp.gui.tabs.data.plan_editor import FIRST_CLOSURE, PlanEditor
-from stageapp.gui.tabs.data.step import Scroller, Step, labelled
-from stageapp.gui.widgets.basic import Choice, card, label, row
+from stageapp.gui.tabs.data.step import DataStep, Scroller, labelled
+from stageapp.gui.widgets.choices import Choice
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.layout import card, row
+from stageapp.gui.widgets.text import label
 from stageapp.model.fit_choices import Outlook, Plan
 from stageapp.model.level import level_of
 from stageapp.model.values import Schedule
@@ -24,7 +26,7 @@ _EASING = (0.9, 0.8, 0.7)  # of the last effort, as an example of a table
 
 
 class PlanList:
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: DataStep) -> None:
         self._step, self._study = step, step.study
         self.editors: list[PlanEditor] = []
         self.add = QPushButton("Add a plan")

@@ -10,16 +10,18 @@ from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
 from stageapp.gui.tabs.data.plan_list import PlanList
-from stageapp.gui.tabs.data.step import Remarks, Step, show_no_chart
-from stageapp.gui.widgets.basic import Chooser, card, column, label, splitter
-from stageapp.gui.widgets.table import Table
+from stageapp.gui.tabs.data.step import DataStep, Remarks, show_no_chart
+from stageapp.gui.widgets.choices import Chooser
+from stageapp.gui.widgets.layout import card, column, splitter
+from stageapp.gui.widgets.table import ResultTable
+from stageapp.gui.widgets.text import label
 
 _ID = "data/populations"
 _NO_PLAN = "Add a plan on the left."
 _DOUBTFUL_FIT = "These results rest on a fit with warnings. Read them in step 3."
 
 
-class PlanStep(Step):
+class PlanStep(DataStep):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         study = self.study
@@ -28,7 +30,7 @@ class PlanStep(Step):
         self.populations = ChartView(session, _ID)
         self.catch = ChartView(session, "data/catch")
         self.shown = Chooser("Show", "Which population to plot")
-        self.outcomes = Table("Outcomes of the plans")
+        self.outcomes = ResultTable("Outcomes of the plans")
         self.best_yield = label(role="heading", wrap=True)
         self.warnings = Remarks(most_lines=5)
         self._drawing: Job[tuple[Chart, Chart]] = self.job("Drawing the plans")

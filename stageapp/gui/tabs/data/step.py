@@ -11,17 +11,19 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLayout, QScrollArea, QSiz
 from stageapp.errors import StageAppError
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.data.study import Study
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Entry, Notice, column, holder, label
+from stageapp.gui.tabs.data.field_study import FieldStudy
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.entry import Entry
+from stageapp.gui.widgets.layout import column, holder
+from stageapp.gui.widgets.text import Notice, label
 
 
-class Step(Part):
+class DataStep(Panel):
     finished = Signal()  # the user wants the next step
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.study = Study.of(session)
+        self.study = FieldStudy.of(session)
         self.refusal = Notice("error")  # of what was typed into one of the step's boxes
         self.watch(self.study.table, self.study.survey)
 

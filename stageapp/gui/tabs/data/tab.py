@@ -6,13 +6,14 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.data.field_study import FieldStudy
 from stageapp.gui.tabs.data.fit_step import FitStep
 from stageapp.gui.tabs.data.load_step import LoadStep
 from stageapp.gui.tabs.data.match_step import MatchStep
 from stageapp.gui.tabs.data.plan_step import PlanStep
-from stageapp.gui.tabs.data.study import Study
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import Notice, column, label, row
+from stageapp.gui.widgets.layout import column, row
+from stageapp.gui.widgets.text import Notice, label
 
 _TITLES = ("1  Load a table", "2  Match the columns", "3  Fit the model", "4  Compare plans")
 
@@ -20,7 +21,7 @@ _TITLES = ("1  Load a table", "2  Match the columns", "3  Fit the model", "4  Co
 class DataTab(Tab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.study = Study.of(session)
+        self.study = FieldStudy.of(session)
         self.load, self.match = LoadStep(session), MatchStep(session)
         self.fit, self.plan = FitStep(session), PlanStep(session)
         self.steps = (self.load, self.match, self.fit, self.plan)

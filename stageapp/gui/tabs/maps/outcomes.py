@@ -14,8 +14,8 @@ from stageapp.charts.plots.maps import outcome_chart
 from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
-from stageapp.gui.tabs.maps.panel import MapPanel
-from stageapp.gui.widgets.basic import Chooser
+from stageapp.gui.tabs.maps.map_panel import MapPanel
+from stageapp.gui.widgets.choices import Chooser
 from stageapp.gui.widgets.glossary import TERMS
 from stageapp.model.level import slider_range, with_level
 from stageapp.model.model import Model
@@ -28,7 +28,7 @@ SIDES = ("x", "y")
 _TITLE = "Outcomes over two parameters"
 
 
-class Question(NamedTuple):
+class MapQuestion(NamedTuple):
     """What the map depends on, which is not where the current point is."""
 
     model: Model
@@ -37,7 +37,7 @@ class Question(NamedTuple):
     others: Mapping[str, Any]
 
 
-def question_of(session: Session) -> Question:
+def question_of(session: Session) -> MapQuestion:
     """Refuses a model with fewer than two parameters."""
     model, scenario = session.model, session.scenario
     x, y = (session.setting(OUTCOMES, side, "") for side in SIDES)
@@ -51,7 +51,7 @@ def question_of(session: Session) -> Question:
         return (low, high) if low < high else usual
 
     others = {name: value for name, value in scenario.parameters.items() if name not in names}
-    return Question(model, names, (span("x", names[0]), span("y", names[1])), others)
+    return MapQuestion(model, names, (span("x", names[0]), span("y", names[1])), others)
 
 
 class OutcomePanel(MapPanel[OutcomeMap]):
@@ -115,6 +115,6 @@ class OutcomePanel(MapPanel[OutcomeMap]):
         self.session.set_settings(OUTCOMES, criteria=sorted({*self._chosen()} ^ {id}) or None)
 
 
-def _draw(scenario: Scenario, question: Question, size: int, task: Task) -> OutcomeMap:
+def _draw(scenario: Scenario, question: MapQuestion, size: int, task: Task) -> OutcomeMap:
     names, spans = question.names, question.spans
     return map_outcomes(scenario, *names, *spans, size=size, curves=size == SIZE, task=task)

@@ -8,11 +8,14 @@ from functools import partial
 from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.maps.outcomes import OUTCOMES, SIDES, OutcomePanel, Question, question_of
+from stageapp.gui.tabs.maps.outcomes import OUTCOMES, SIDES, MapQuestion, OutcomePanel, question_of
 from stageapp.gui.tabs.maps.tipping import BasinPanel, LossPanel, with_axis
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import GAP, Choice, Entry, Notice, column, label, row, splitter
+from stageapp.gui.widgets.choices import Choice
+from stageapp.gui.widgets.entry import Entry
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.layout import GAP, column, row, splitter
+from stageapp.gui.widgets.text import Notice, label
 from stageapp.gui.widgets.wrapping import Wrapping
 
 _WAYS = {"x": "Across", "y": "Up"}
@@ -48,7 +51,7 @@ class MapsTab(Tab):
         return entry
 
     def refresh(self) -> None:
-        question: Question | None = None
+        question: MapQuestion | None = None
         with suppress(StageAppError):  # the map says why
             question = question_of(self.session)
         self._controls.setVisible(question is not None)

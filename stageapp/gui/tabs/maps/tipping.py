@@ -16,10 +16,12 @@ from stageapp.errors import StageAppError
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
+from stageapp.gui.tabs.maps.map_panel import MapPanel
 from stageapp.gui.tabs.maps.outcomes import OutcomePanel
-from stageapp.gui.tabs.maps.panel import MapPanel
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Chooser, Notice, column
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.choices import Chooser
+from stageapp.gui.widgets.layout import column
+from stageapp.gui.widgets.text import Notice
 from stageapp.model.level import level_of, with_level
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
@@ -107,7 +109,7 @@ def _basins(scenario: Scenario, names: tuple[str, str | None], size: int, task: 
     return find_basins(scenario, *names, size=size, task=task)
 
 
-class LossPanel(Part):
+class LossPanel(Panel):
     def __init__(self, session: Session, outcomes: OutcomePanel) -> None:
         super().__init__(session)
         self._outcomes = outcomes

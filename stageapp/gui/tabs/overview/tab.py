@@ -5,17 +5,22 @@ from __future__ import annotations
 from stageapp.charts.spec import wording
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.shared_results import OVERVIEW_DIAGRAM
+from stageapp.gui.tabs.data.overlay import DataOverlay
 from stageapp.gui.tabs.diagram_panel import DiagramPanel, chosen_quantity, quantity_options
 from stageapp.gui.tabs.equilibria_table import EquilibriaTable
+from stageapp.gui.tabs.overview.bounds_overlay import BoundsOverlay
+from stageapp.gui.tabs.overview.run_panels import TIME_SERIES, PhasePanel, TimeSeriesPanel
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.tabs.run_panels import TIME_SERIES, PhasePanel, TimeSeriesPanel
-from stageapp.gui.widgets.basic import Chooser, Notice, column, splitter
+from stageapp.gui.widgets.choices import Chooser
+from stageapp.gui.widgets.layout import column, splitter
+from stageapp.gui.widgets.text import Notice
 
 
 class OverviewTab(Tab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.time_series = self.adopt(TimeSeriesPanel(session))
+        overlays = BoundsOverlay(session), DataOverlay(session)
+        self.time_series = self.adopt(TimeSeriesPanel(session, overlays))
         self.phase_plane = self.adopt(PhasePanel(session))
         self.diagram = self.adopt(DiagramPanel(session, OVERVIEW_DIAGRAM))
         self.listing = self.adopt(EquilibriaTable(session, full=False))
@@ -35,7 +40,7 @@ class OverviewTab(Tab):
         self.diagram.drawn.connect(self._show_warnings)
 
     def refresh(self) -> None:
-        question = self.session.live.question()
+        question = self.session.results.question()
         titles = {name: wording.title(p) for name, p in self.session.model.parameters.items()}
         self.parameter.offer(titles, question.parameter if question else "")
         chosen = chosen_quantity(self.session, OVERVIEW_DIAGRAM)

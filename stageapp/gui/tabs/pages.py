@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QTabWidget
 
-from stageapp.gui.shell import registry
 from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import column, holder
+from stageapp.gui.tabs.registry import TABS
+from stageapp.gui.widgets.layout import column, holder
 
 
 class Pages(QTabWidget):
@@ -19,16 +18,16 @@ class Pages(QTabWidget):
         super().__init__()
         self.setAccessibleName("Views")
         self.session = session
-        self.ids = list(registry.TABS)
+        self.ids = list(TABS)
         self.built: dict[str, Tab] = {}
         self._presented: Collection[str] | None = None
         self._started = False
         self._holders = {id: column() for id in self.ids}
         self.tabBar().setAccessibleName("Views")
-        for id, (title, _) in registry.TABS.items():
-            self.addTab(holder(self._holders[id]), title)
+        for id, kind in TABS.items():
+            self.addTab(holder(self._holders[id]), kind.title)
         self._follow()
-        self.currentChanged.connect(lambda index: self.show_tab(self.ids[index]))
+        self.currentChanged.connect(lambda index: session.show_tab(self.ids[index]))
         session.changed.connect(self._follow)
 
     @property
@@ -36,18 +35,17 @@ class Pages(QTabWidget):
         wanted = self.session.view.tab
         return wanted if wanted in self.ids else self.ids[0]
 
+    @property
+    def current_tab(self) -> Tab:
+        return self.tab(self.current_id)
+
     def start(self) -> None:
         self._started = True
         self._follow()
 
-    def show_tab(self, id: str) -> None:
-        """Looking at another tab is no edit, so there is nothing to undo."""
-        session = self.session
-        session.restore(replace(session.document, view=replace(session.view, tab=id)))
-
     def tab(self, id: str) -> Tab:
         if id not in self.built:
-            self.built[id] = registry.load(registry.TABS[id][1])(self.session)
+            self.built[id] = TABS[id].build(self.session)
             self._holders[id].addWidget(self.built[id])
         return self.built[id]
 

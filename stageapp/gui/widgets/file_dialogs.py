@@ -1,40 +1,17 @@
-"""Questions, and the dialogs that choose a file."""
+"""The dialogs that choose a file."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import QStandardPaths
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from stageapp.gui.state.preferences import recall_text, remember
+from stageapp.gui.widgets.dialogs import may_replace
 
-Answer = QMessageBox.StandardButton
 _LONGEST_NAME = 60
-
-
-def question(parent: QWidget, title: str, text: str, answers: Mapping[Answer, str]) -> QMessageBox:
-    """`answers` are the buttons with their texts. Enter gives the first, and Escape `Cancel`."""
-    box = QMessageBox(QMessageBox.Icon.Question, title, "", parent=parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
-    for answer, wording in answers.items():
-        box.addButton(answer).setText(wording)
-    box.setDefaultButton(next(iter(answers)))
-    return box
-
-
-def ask(parent: QWidget, title: str, text: str, answers: Mapping[Answer, str]) -> Answer:
-    box = question(parent, title, text, answers)
-    answer = Answer(box.exec())
-    box.deleteLater()  # not before: a box that is deleted inside `exec` loses its answer
-    return answer
-
-
-def may_replace(parent: QWidget, text: str) -> bool:
-    answers = {Answer.Cancel: "Cancel", Answer.Yes: "&Replace"}
-    return ask(parent, "Replace it?", f"{text} Replace it?", answers) == Answer.Yes
 
 
 def choose_to_open(parent: QWidget, title: str, kinds: Sequence[str]) -> Path | None:

@@ -1,4 +1,4 @@
-"""Exports charts and the report, off the GUI thread."""
+"""Exports charts, off the GUI thread."""
 
 from __future__ import annotations
 
@@ -7,20 +7,18 @@ import io
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QWidget
 
 from stageapp.charts.output.export import save_charts
 from stageapp.charts.output.numbers import charts_csv
 from stageapp.charts.spec.description import Chart
-from stageapp.gui.editor.draft import settled
-from stageapp.gui.filing.dialogs import choose_to_save, file_name
-from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job, Stopped
 from stageapp.gui.widgets.dialogs import tell
+from stageapp.gui.widgets.file_dialogs import choose_to_save, file_name
 from stageapp.task import Task
 
 Result = TypeVar("Result")
@@ -29,27 +27,27 @@ _FIGURES = {"pdf": "PDF figure", "svg": "SVG figure", "png": "PNG picture"}
 _NUMBERS = {"csv": "CSV table"}
 
 
-def add_to_chart_menu(menu: QMenu, view: ChartView) -> None:
-    for text, act in (
-        ("Export the &figure…", save_figure),
-        ("Export the &numbers…", save_numbers),
-        ("&Copy the figure", copy_figure),
-        ("Copy the num&bers", copy_numbers),
-    ):
-        action = menu.addAction(text)
-        action.triggered.connect(lambda _=False, act=act: act([view]))
-        action.setEnabled(bool(view.described.layers))
+class Exportable(Protocol):
+    """A chart on the screen."""
+
+    session: Session
+    outdated: bool
+
+    @property
+    def chart(self) -> Chart: ...
+
+    def window(self) -> QWidget: ...
 
 
-def save_figure(views: Sequence[ChartView]) -> None:
+def save_figure(views: Sequence[Exportable]) -> None:
     _save(views, "Export the figure", _FIGURES)
 
 
-def save_numbers(views: Sequence[ChartView]) -> None:
+def save_numbers(views: Sequence[Exportable]) -> None:
     _save(views, "Export the numbers", _NUMBERS)
 
 
-def copy_figure(views: Sequence[ChartView]) -> None:
+def copy_figure(views: Sequence[Exportable]) -> None:
     def draw(task: Task) -> QImage:
         from stageapp.charts.output.figure import render
 
@@ -60,10 +58,10 @@ def copy_figure(views: Sequence[ChartView]) -> None:
         return "The figure is on the clipboard."
 
     if charts := _final_charts(views):
-        _in_background(views[0].session, views[0].window(), "Drawing the figure", draw, copy)
+        in_background(views[0].session, views[0].window(), "Drawing the figure", draw, copy)
 
 
-def copy_numbers(views: Sequence[ChartView]) -> None:
+def copy_numbers(views: Sequence[Exportable]) -> None:
     def tabulate(task: Task) -> str:
         # A spreadsheet splits pasted text at tabs, and not at commas.
         text = io.StringIO()
@@ -76,23 +74,18 @@ def copy_numbers(views: Sequence[ChartView]) -> None:
         return "The numbers are on the clipboard."
 
     if charts := _final_charts(views):
-        _in_background(views[0].session, views[0].window(), "Copying the numbers", tabulate, copy)
+        in_background(views[0].session, views[0].window(), "Copying the numbers", tabulate, copy)
 
 
-def save_report(session: Session, window: QWidget) -> None:
-    def write(path: Path, task: Task) -> Path:
-        from stageapp.charts.output.report import page
-
-        page.save_report(document, path, task)
-        return path
-
-    document = settled(session.document)
-    suggestion = file_name(document.scenario.model.name, "html")
-    if path := choose_to_save(window, "Export a report", {"html": "Web page"}, suggestion):
-        _in_background(session, window, "Writing the report", partial(write, path), _saved)
+COMMANDS = (
+    ("Export the &figure…", save_figure),
+    ("Export the &numbers…", save_numbers),
+    ("&Copy the figure", copy_figure),
+    ("Copy the num&bers", copy_numbers),
+)
 
 
-def _save(views: Sequence[ChartView], title: str, kinds: dict[str, str]) -> None:
+def _save(views: Sequence[Exportable], title: str, kinds: dict[str, str]) -> None:
     def write(path: Path, task: Task) -> Path:
         save_charts(charts, path)
         return path
@@ -102,14 +95,14 @@ def _save(views: Sequence[ChartView], title: str, kinds: dict[str, str]) -> None
     session, window = views[0].session, views[0].window()
     name = charts[0].title if len(charts) == 1 else session.model.name
     if path := choose_to_save(window, title, kinds, file_name(name, next(iter(kinds)))):
-        _in_background(session, window, f"Writing {path.name}", partial(write, path), _saved)
+        in_background(session, window, f"Writing {path.name}", partial(write, path), saved_message)
 
 
-def _saved(path: Path) -> str:
+def saved_message(path: Path) -> str:
     return f"Saved {path}."
 
 
-def _final_charts(views: Sequence[ChartView]) -> list[Chart]:
+def _final_charts(views: Sequence[Exportable]) -> list[Chart]:
     """None, if one of them is still of earlier values: a file would not show that."""
     if any(view.outdated for view in views):
         problem = "The chart is still being computed. Try again when it is done."
@@ -118,7 +111,7 @@ def _final_charts(views: Sequence[ChartView]) -> list[Chart]:
     return [view.chart for view in views]
 
 
-def _in_background(
+def in_background(
     session: Session,
     window: QWidget,
     doing: str,

@@ -10,9 +10,17 @@ from typing import TYPE_CHECKING
 from stageapp.charts.spec.palette import GOOD, GRID, INK, MUTED, WARNING
 from stageapp.charts.spec.wording import number
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Notice, card, column, label
-from stageapp.gui.widgets.formula_page import MIDDLE, UNBROKEN, Look, Sheet, SheetView, SheetWriter
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.formula_page import (
+    MIDDLE,
+    UNBROKEN,
+    FormulaPage,
+    FormulaPageView,
+    FormulaPageWriter,
+    Look,
+)
+from stageapp.gui.widgets.layout import card, column
+from stageapp.gui.widgets.text import Notice, label
 from stageapp.model.expression import names_in
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
@@ -32,12 +40,12 @@ _REACHES = {
 _NONE_STATED = "This model's file states no theorems. The manual says how to add your own."
 
 
-class Checklist(Part):
+class TheoremChecklist(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.summary = label(wrap=True)
         self.warnings = Notice()
-        self.view = SheetView("The conditions of the model's theorems")
+        self.view = FormulaPageView("The conditions of the model's theorems")
         self._checking = self.job("Checking the theorems")
         self.setLayout(column(card("Theorems", self.summary, self.warnings, self.view)))
         self.view.restyled.connect(self.refresh_soon)
@@ -51,9 +59,9 @@ class Checklist(Part):
         else:
             job.request((scenario, look), partial(_check, scenario, look))
             if job.result and job.key[0].model is scenario.model:
-                result, sheet = job.result
+                result, page = job.result
                 summary, warnings = _summary(result), result.warnings
-                self.view.show_sheet(sheet, scenario.model)
+                self.view.show_page(page, scenario.model)
             else:
                 self.view.show_message(job.error if job.fresh else "Checking the theorems…")
         self.summary.setText(summary)
@@ -61,11 +69,11 @@ class Checklist(Part):
         self.warnings.say(*(scenario.model.with_symbols(each) for each in warnings))
 
 
-def _check(scenario: Scenario, look: Look, task: Task) -> tuple[Criteria, Sheet]:
+def _check(scenario: Scenario, look: Look, task: Task) -> tuple[Criteria, FormulaPage]:
     from stageapp.analysis.theory.criteria import check_criteria
 
-    result, writer = check_criteria(scenario, task=task), SheetWriter(look, task)
-    return result, writer.sheet(_sections(result, scenario.model, writer))
+    result, writer = check_criteria(scenario, task=task), FormulaPageWriter(look, task)
+    return result, writer.page(_sections(result, scenario.model, writer))
 
 
 def _summary(result: Criteria) -> str:
@@ -76,7 +84,7 @@ def _summary(result: Criteria) -> str:
     return "No theorem gives a conclusion at these values." if result.criteria else ""
 
 
-def _sections(result: Criteria, model: Model, writer: SheetWriter) -> Iterator[str]:
+def _sections(result: Criteria, model: Model, writer: FormulaPageWriter) -> Iterator[str]:
     rule = f"border-top: 1px solid {writer.look.palette(GRID)}; padding: 5px 10px 5px 0"
     collapsed = "border-collapse: collapse; margin-bottom: 8px"
     rows = "".join(
@@ -112,7 +120,7 @@ def _sections(result: Criteria, model: Model, writer: SheetWriter) -> Iterator[s
         yield writer.paragraph("A star marks a value at the positive equilibrium.", MUTED)
 
 
-def _statement(checked: CheckedCriterion, model: Model, writer: SheetWriter) -> str:
+def _statement(checked: CheckedCriterion, model: Model, writer: FormulaPageWriter) -> str:
     criterion = checked.criterion
     if checked.holds:
         title, conclusion = writer.span(f"✓ {criterion.name}", GOOD, bold=True), checked.conclusion
@@ -127,7 +135,7 @@ def _statement(checked: CheckedCriterion, model: Model, writer: SheetWriter) -> 
     return "<br>".join([*lines, *(f"<small>{writer.span(each, MUTED)}</small>" for each in about)])
 
 
-def _conditions(checked: CheckedCriterion, model: Model, writer: SheetWriter) -> str:
+def _conditions(checked: CheckedCriterion, model: Model, writer: FormulaPageWriter) -> str:
     rows = []
     for each in checked.comparisons:
         mark = ("✓", GOOD) if each.met else ("✗", WARNING) if each.is_known else ("?", MUTED)

@@ -19,7 +19,7 @@ from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job, Stopped
 from stageapp.gui.tabs.data.guesses import matched_columns
-from stageapp.gui.tabs.data.loader import Loader, Reading
+from stageapp.gui.tabs.data.loader import LoadAttempt, Loader
 from stageapp.model.document import Plain
 from stageapp.model.fit_choices import ColumnMap, FitSettings, Outlook
 from stageapp.model.scenario import Scenario
@@ -41,7 +41,7 @@ class Answer(Generic[Value]):
     problem: str = ""
 
 
-class Study(QObject):
+class FieldStudy(QObject):
     """Get it with `Study.of(session)`. Each `ask_…` starts the work that it needs."""
 
     damaged = Signal(str)  # what is wrong with the choices that a scenario file gave, or ""
@@ -75,7 +75,7 @@ class Study(QObject):
         session.loaded.connect(self._begin_afresh)
 
     @classmethod
-    def of(cls, session: Session) -> Study:
+    def of(cls, session: Session) -> FieldStudy:
         return session.findChild(cls) or cls(session)
 
     @property
@@ -193,7 +193,7 @@ class Study(QObject):
         freed = [name for name, _ in self.columns.forced if name in parameters.keys() - kept]
         return self.session.scenario.changed({name: parameters[name].value for name in freed})
 
-    def _take_table(self, reading: Reading) -> None:
+    def _take_table(self, reading: LoadAttempt) -> None:
         assert reading.table and reading.plain
         columns = matched_columns(self.session.model, reading.table, self.columns)
         self.set_columns(columns, table=reading.plain)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.my_models import is_kept
-from stageapp.gui.editor.draft import draft_of
+from stageapp.gui.state.draft import draft_of
 from stageapp.model.document import Document, LessonStep, View
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import plain_symbol

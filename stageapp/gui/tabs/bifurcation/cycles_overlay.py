@@ -11,7 +11,7 @@ from stageapp.analysis.results.cycles import CycleDiagram
 from stageapp.charts.plots.cycles import with_cycles
 from stageapp.charts.spec.description import Chart
 from stageapp.gui.state.session import Session
-from stageapp.gui.state.shared_results import Sweep
+from stageapp.gui.state.shared_results import ParameterSweep
 from stageapp.gui.tabs.diagram_panel import BIFURCATION_DIAGRAM, Plotted
 from stageapp.gui.tabs.panel import Overlay
 from stageapp.model.scenario import Scenario
@@ -29,7 +29,7 @@ class CyclesOverlay(Overlay):
         super().__init__(session)
         self.following: Job[CycleDiagram] = self.job("Following the cycles")
         self._asked: Any = None
-        self._sweep: Sweep | None = None
+        self._sweep: ParameterSweep | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._pause.timeout.connect(self._ask)
 
@@ -49,7 +49,7 @@ class CyclesOverlay(Overlay):
     def _key(self) -> Any:
         """The history counts, since some branches start from simulations."""
         scenario = self.session.scenario
-        question = self.session.live.question(BIFURCATION_DIAGRAM)
+        question = self.session.results.question(BIFURCATION_DIAGRAM)
         return question, scenario.history, scenario.start, scenario.until
 
     def refresh(self) -> None:
@@ -74,7 +74,7 @@ class CyclesOverlay(Overlay):
         return super().is_idle() and not self._pause.isActive()
 
 
-def _follow(scenario: Scenario, sweep: Sweep, task: Task) -> CycleDiagram:
+def _follow(scenario: Scenario, sweep: ParameterSweep, task: Task) -> CycleDiagram:
     from stageapp.analysis.cycles.diagram import follow_cycles
 
     result = sweep.diagram or sweep.long_run

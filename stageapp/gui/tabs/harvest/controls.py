@@ -10,9 +10,12 @@ from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.equilibria_table import AveragedSwitch
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import GAP, Choice, Entry, Notice, column, label, row, tooltip
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.choices import Choice
+from stageapp.gui.widgets.entry import Entry
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.layout import GAP, column, row
+from stageapp.gui.widgets.text import Notice, label, tooltip
 from stageapp.gui.widgets.wrapping import Wrapping
 
 _NO_SECOND = "(none)"
@@ -21,7 +24,7 @@ _COST = "What a unit of this effort costs per unit of time."
 _INCOMPLETE = "Give a price and each effort's cost to see the best profit and open access."
 
 
-class Controls(Part):
+class Controls(Panel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.effort = Choice("Effort to vary", characters=20)

@@ -14,9 +14,12 @@ from stageapp.analysis.results.harvest import Harvest
 from stageapp.charts.plots.harvest import summary
 from stageapp.charts.spec.palette import MUTED, WARNING
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Fader, button, card, column, label, row
-from stageapp.gui.widgets.formula_page import Look, Sheet, SheetView, SheetWriter
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.fader import Fader
+from stageapp.gui.widgets.formula_page import FormulaPage, FormulaPageView, FormulaPageWriter, Look
+from stageapp.gui.widgets.layout import card, column, row
+from stageapp.gui.widgets.text import label
 from stageapp.model import syntax
 from stageapp.model.scenario import Scenario
 from stageapp.model.theory import Quantity
@@ -27,7 +30,7 @@ if TYPE_CHECKING:
     from stageapp.analysis.harvest.current_yield import CurrentYield
 
 
-class Advice(Part):
+class Advice(Panel):
     applied = Signal()
 
     def __init__(self, session: Session) -> None:
@@ -37,14 +40,14 @@ class Advice(Part):
         self.apply = button(
             "Apply the best effort", self.applied.emit, "Set the effort to the optimum", "primary"
         )
-        self.sheet = SheetView("Warnings, margins and the closed form")
+        self.page = FormulaPageView("Warnings, margins and the closed form")
         self._harvest: Harvest | None = None
         self._current = self.job("Finding the current yield")
         self._formulas = self.job("Typesetting the closed form")
         self._fader = Fader(self, self.setDisabled)
-        items = self.headline, row(self.apply, None), self.sheet, self.now
+        items = self.headline, row(self.apply, None), self.page, self.now
         self.setLayout(column(card("Best harvest", *items)))
-        self.sheet.restyled.connect(self.refresh_soon)
+        self.page.restyled.connect(self.refresh_soon)
 
     def show_harvest(self, harvest: Harvest | None, outdated: bool) -> None:
         self._harvest = harvest
@@ -61,17 +64,17 @@ class Advice(Part):
         self.apply.setVisible(bool(harvest and summary.landmarks(harvest)))
         self.now.setText(self._current_text() if harvest else "")
         if harvest is None:
-            self.sheet.show_message("")
+            self.page.show_message("")
             return
-        writer = SheetWriter(self.sheet.look, Task())
+        writer = FormulaPageWriter(self.page.look, Task())
         parts = [writer.paragraph(f"⚠ {each}", WARNING) for each in summary.cautions(harvest)]
         for each in (*summary.details(harvest), summary.closed_form(harvest)):
             parts.append(
                 writer.paragraph(each.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"))
             )
         formulas = self._closed_form(harvest)
-        whole = Sheet("".join(parts) + formulas.html, formulas.pictures)
-        self.sheet.show_sheet(whole, harvest.scenario.model)
+        whole = FormulaPage("".join(parts) + formulas.html, formulas.pictures)
+        self.page.show_page(whole, harvest.scenario.model)
 
     def _current_text(self) -> str:
         scenario, job = self.session.scenario, self._current
@@ -83,13 +86,13 @@ class Advice(Part):
         mean = summary.mean_catch(job.result.attractor, job.result.equilibrium)
         return f"At the current effort {mean}."
 
-    def _closed_form(self, harvest: Harvest) -> Sheet:
-        closed, job, look = harvest.closed_form, self._formulas, self.sheet.look
+    def _closed_form(self, harvest: Harvest) -> FormulaPage:
+        closed, job, look = harvest.closed_form, self._formulas, self.page.look
         if not (closed and closed.holds):
-            return Sheet()
+            return FormulaPage()
         key = harvest.scenario.model, closed.optimum.id, look
         job.request(key, partial(_typeset, harvest, look))
-        return job.result if job.result and job.key[:2] == key[:2] else Sheet()
+        return job.result if job.result and job.key[:2] == key[:2] else FormulaPage()
 
 
 def _current(scenario: Scenario, task: Task) -> CurrentYield:
@@ -98,12 +101,12 @@ def _current(scenario: Scenario, task: Task) -> CurrentYield:
     return current_yield(scenario, task)
 
 
-def _typeset(harvest: Harvest, look: Look, task: Task) -> Sheet:
-    writer = SheetWriter(look, task)
-    return writer.sheet(_formulas(harvest, writer))
+def _typeset(harvest: Harvest, look: Look, task: Task) -> FormulaPage:
+    writer = FormulaPageWriter(look, task)
+    return writer.page(_formulas(harvest, writer))
 
 
-def _formulas(harvest: Harvest, writer: SheetWriter) -> Iterator[str]:
+def _formulas(harvest: Harvest, writer: FormulaPageWriter) -> Iterator[str]:
     """The closed form, and then each quantity that it rests on."""
     assert harvest.closed_form
     model, optimum = harvest.scenario.model, harvest.closed_form.optimum

@@ -15,7 +15,7 @@ _MOST_POINTS = 20_000
 
 
 @dataclass(frozen=True)
-class Projection:
+class PixelMapping:
     x_range: Range
     y_range: Range
     x_log: bool

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,17 +11,18 @@ from stageapp.charts.plots.phase_plane import Plane
 from stageapp.charts.plots.trace import Trace, trace
 from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.shell import registry
-from stageapp.gui.shell.status import PREPARING, is_ready
 from stageapp.gui.state.session import Session
+from stageapp.gui.state.solver import PREPARING, is_ready
 from stageapp.gui.tabs.diagram_panel import (
     EVERY_STATE,
     chosen_quantity,
     quantities_for,
     quantity_options,
 )
-from stageapp.gui.tabs.panel import Overlay, Part
-from stageapp.gui.widgets.basic import Chooser, column, tool_button
+from stageapp.gui.tabs.panel import Overlay, Panel
+from stageapp.gui.widgets.buttons import tool_button
+from stageapp.gui.widgets.choices import Chooser
+from stageapp.gui.widgets.layout import column
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
@@ -31,35 +32,33 @@ _MOST_STARTS = 24
 _PARTIAL_VALUES = 20_000
 
 
-class RunPanel(Part):
+class RunPanel(Panel):
     def __init__(self, session: Session, id: str) -> None:
         super().__init__(session)
         self.view = ChartView(session, id)
         self.setLayout(column(self.view))
-        live = session.live
-        self.watch(live.run, live.pins, live.player.frames)
-        live.player.changed.connect(self.refresh_soon)
+        results = session.results
+        self.watch(results.run, results.pins, results.player.frames)
+        results.player.changed.connect(self.refresh_soon)
 
     def shown_run(self, title: str) -> tuple[Trace | None, bool]:
         """The run to draw, and whether it is outdated. If there is none, the plot says why."""
-        live = self.session.live
-        run = live.ask_run()
-        if frame := live.player.frames.result:
+        results = self.session.results
+        run = results.ask_run()
+        if frame := results.player.frames.result:
             return frame, False
-        if live.run.partial is not None:
-            return Trace.of(live.run.partial, most_values=_PARTIAL_VALUES), False
+        if results.run.partial is not None:
+            return Trace.of(results.run.partial, most_values=_PARTIAL_VALUES), False
         if run is None:
             waiting = "Running the model…" if is_ready() else PREPARING
-            self.view.set_message(title, live.run.error if live.run.fresh else waiting)
-        return run, not live.run.fresh
+            self.view.set_message(title, results.run.error if results.run.fresh else waiting)
+        return run, not results.run.fresh
 
 
 class TimeSeriesPanel(RunPanel):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, overlays: Sequence[Overlay]) -> None:
         super().__init__(session, TIME_SERIES)
-        self.overlays: list[Overlay] = [
-            self.adopt(registry.load(entry)(session)) for entry in registry.TIME_SERIES_OVERLAYS
-        ]
+        self.overlays = [self.adopt(overlay) for overlay in overlays]
         for overlay in self.overlays:
             if overlay.layout():
                 self.view.add_control(overlay)
@@ -69,19 +68,19 @@ class TimeSeriesPanel(RunPanel):
         self.view.marker_clicked.connect(self._marker_clicked)
 
     def refresh(self) -> None:
-        model, live = self.session.model, self.session.live
+        model, results = self.session.model, self.session.results
         key = chosen_quantity(self.session, TIME_SERIES, EVERY_STATE)
         self.chooser.offer(quantity_options(model), key)
         run, outdated = self.shown_run(time_series.TITLE)
         if run is None:
             return
         quantities = quantities_for(key, model)
-        pins = () if live.player.started else live.ask_pins()
+        pins = () if results.player.started else results.ask_pins()
         chart = time_series.time_series(run, pins, quantities)
         if wording.CATCH not in quantities:
             for overlay in self.overlays:
                 chart = overlay.decorate(chart, run)
-        self.view.set_chart(chart, outdated=outdated or live.pins.busy)
+        self.view.set_chart(chart, outdated=outdated or results.pins.busy)
 
     def _marker_clicked(self, key: str, index: int) -> None:
         for overlay in self.overlays:
@@ -100,7 +99,7 @@ class PhasePanel(RunPanel):
         self.view.add_control(self.clear)
         self.view.add_control(self.axes)
         self.view.setStatusTip("Click in the phase plane to start a trajectory there.")
-        self.watch(session.live.steady)
+        self.watch(session.results.steady)
         self.view.clicked.connect(self._add_start)
         self.clear.clicked.connect(lambda: session.set_settings(PHASE_PLANE, starts=None))
         self.axes.chosen.connect(self._choose_axes)
@@ -122,12 +121,12 @@ class PhasePanel(RunPanel):
         ]
 
     def refresh(self) -> None:
-        session, live, plane = self.session, self.session.live, self._plane()
+        session, results, plane = self.session, self.session.results, self._plane()
         self._offer_axes(plane)
         starts = self._starts()
         self.clear.setVisible(bool(starts))
         run, outdated = self.shown_run(phase_plane.TITLE)
-        steady = live.ask_steady()
+        steady = results.ask_steady()
         if run is None:
             return
         others: tuple[Trace, ...] = ()
@@ -140,12 +139,12 @@ class PhasePanel(RunPanel):
             run,
             steady.equilibria if steady else None,
             plane=plane,
-            pins=live.ask_pins(),
+            pins=results.ask_pins(),
             others=others,
             field=session.setting(PHASE_PLANE, "field", True),
-            playing=live.player.started,
+            playing=results.player.started,
         )
-        waiting = live.pins.busy or self._others.busy or not live.steady.fresh
+        waiting = results.pins.busy or self._others.busy or not results.steady.fresh
         self.view.set_chart(chart, outdated=outdated or waiting)
 
     def _offer_axes(self, plane: Plane) -> None:

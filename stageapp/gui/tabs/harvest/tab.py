@@ -14,12 +14,13 @@ from stageapp.charts.spec import wording
 from stageapp.errors import StageAppError
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.harvest_advice import Advice
-from stageapp.gui.tabs.harvest_controls import Controls
+from stageapp.gui.tabs.harvest.advice import Advice
+from stageapp.gui.tabs.harvest.controls import Controls
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import Notice, card, column, splitter
+from stageapp.gui.widgets.layout import card, column, splitter
 from stageapp.gui.widgets.slider import on_step, round_step
-from stageapp.gui.widgets.table import Cell, Table
+from stageapp.gui.widgets.table import Cell, ResultTable
+from stageapp.gui.widgets.text import Notice
 from stageapp.model.level import with_level
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 ID = "yield/chart"
 
 
-class Question(NamedTuple):
+class YieldQuestion(NamedTuple):
     scenario: Scenario
     efforts: tuple[str, ...]
     prices: Prices | None
@@ -45,8 +46,8 @@ class YieldTab(Tab):
         self.advice = self.adopt(Advice(session))
         self.view = ChartView(session, ID)
         self.warnings = Notice()
-        self.points = Table("Reference points")
-        self._asked: Question | None = None
+        self.points = ResultTable("Reference points")
+        self._asked: YieldQuestion | None = None
         self._study = self.job("Finding the best harvest")
         self._cycles = self.job("Following the cycles")
         self._listing = card("Reference points (click to apply)", self.points)
@@ -88,7 +89,7 @@ class YieldTab(Tab):
         """The latest answer for these efforts of this model."""
         session, job = self.session, self._study
         prices = chosen_prices(session.document)
-        question = Question(session.scenario, efforts, prices, session.live.averaged)
+        question = YieldQuestion(session.scenario, efforts, prices, session.results.averaged)
         if not self._is_answered_by_asked(question):
             self._asked = question
         assert self._asked
@@ -97,7 +98,7 @@ class YieldTab(Tab):
         is_apt = found and found.scenario.model is session.model and found.efforts == efforts
         return found if is_apt else None
 
-    def _is_answered_by_asked(self, question: Question) -> bool:
+    def _is_answered_by_asked(self, question: YieldQuestion) -> bool:
         """The curve does not depend on where the efforts are on it."""
         asked, shown = self._asked, self.harvest
         if not (asked and shown and shown.grid and shown.scenario is asked.scenario):
@@ -166,7 +167,7 @@ def _amount(value: float) -> Cell:
     return Cell(wording.number(value), f"{value:.10g}", number=True)
 
 
-def _study(question: Question, task: Task) -> Harvest:
+def _study(question: YieldQuestion, task: Task) -> Harvest:
     from stageapp.analysis.harvest.best_yield import analyse_harvest
 
     scenario, efforts, prices, averaged = question

@@ -14,10 +14,10 @@ from stageapp.charts.plots.cycles import change_name, irregular_note
 from stageapp.charts.spec import wording
 from stageapp.charts.spec.palette import INK, MUTED
 from stageapp.errors import StageAppError
-from stageapp.gui.shell import registry
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.cycle_panel import PERIOD, CyclePanel
-from stageapp.gui.tabs.cycles_overlay import CyclesOverlay
+from stageapp.gui.tabs.bifurcation.cycle_panel import PERIOD, CyclePanel
+from stageapp.gui.tabs.bifurcation.cycles_overlay import CyclesOverlay
+from stageapp.gui.tabs.bifurcation.ramp_overlay import RampOverlay
 from stageapp.gui.tabs.diagram_panel import (
     BIFURCATION_DIAGRAM,
     DiagramPanel,
@@ -26,10 +26,13 @@ from stageapp.gui.tabs.diagram_panel import (
 )
 from stageapp.gui.tabs.equilibria_table import AveragedSwitch
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import Choice, Entry, Notice, card, column, label, row, splitter
+from stageapp.gui.widgets.choices import Choice
+from stageapp.gui.widgets.entry import Entry
 from stageapp.gui.widgets.form import entry_text, read_number
 from stageapp.gui.widgets.glossary import explain
-from stageapp.gui.widgets.table import Cell, Table
+from stageapp.gui.widgets.layout import card, column, row, splitter
+from stageapp.gui.widgets.table import Cell, ResultTable
+from stageapp.gui.widgets.text import Notice, label
 from stageapp.gui.widgets.wrapping import Wrapping
 
 ID = BIFURCATION_DIAGRAM
@@ -42,8 +45,8 @@ _SEASONAL = (
 class BifurcationTab(Tab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.panel = self.adopt(DiagramPanel(session, ID, registry.BIFURCATION_OVERLAYS))
-        self.cycles = next(each for each in self.panel.overlays if isinstance(each, CyclesOverlay))
+        self.cycles = CyclesOverlay(session)
+        self.panel = self.adopt(DiagramPanel(session, ID, (self.cycles, RampOverlay(session))))
         self.side = self.adopt(CyclePanel(session, self.panel, self.cycles))
         self.period = QCheckBox("Period")
         self.period.setToolTip("Plot the period of the cycles, in place of the table")
@@ -56,7 +59,7 @@ class BifurcationTab(Tab):
         self.warnings = Notice()
         self.note = Notice("muted")
         self.switch = AveragedSwitch(session)
-        self.points = Table("Special points", wrapping=2)
+        self.points = ResultTable("Special points", wrapping=2)
         controls = Wrapping(
             row(label("Plot"), self.quantity, label("against"), self.parameter),
             row(label("from"), self.low, label("to"), self.high, self.period),
@@ -81,7 +84,7 @@ class BifurcationTab(Tab):
 
     def refresh(self) -> None:
         session, model = self.session, self.session.model
-        question = session.live.question(ID)
+        question = session.results.question(ID)
         titles = {name: wording.title(each) for name, each in model.parameters.items()}
         self.parameter.offer(titles, question.parameter if question else None)
         self.quantity.offer(quantity_options(model), chosen_quantity(session, ID))
@@ -92,7 +95,7 @@ class BifurcationTab(Tab):
             entry.show_value(entry_text(question.range[index]) if question else "")
 
     def _set_end(self, end: str, text: str) -> None:
-        question = self.session.live.question(ID)
+        question = self.session.results.question(ID)
         if question is None:
             return
         ends = dict(zip(("low", "high"), question.range, strict=True))

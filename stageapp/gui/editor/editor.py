@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -13,17 +12,17 @@ from stageapp.errors import ModelError
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.files.model_file import parse_model
 from stageapp.gui.editor.code_box import CodeBox
-from stageapp.gui.editor.draft import draft_of, with_draft, with_edited_model
 from stageapp.gui.editor.keeping import save_to_my_models
 from stageapp.gui.help.manual import show_manual
+from stageapp.gui.state.draft import draft_of, with_draft, with_edited_model
 from stageapp.gui.state.workers import Job
-from stageapp.gui.widgets.basic import GAP, Notice, button, column, holder, label, row
+from stageapp.gui.widgets.buttons import button
+from stageapp.gui.widgets.document_window import DocumentWindow
+from stageapp.gui.widgets.layout import GAP, column, holder, row
 from stageapp.gui.widgets.side_panel import SidePanel
+from stageapp.gui.widgets.text import Notice, label
 from stageapp.model.model import Model
 from stageapp.task import Task
-
-if TYPE_CHECKING:
-    from stageapp.gui.shell.window import MainWindow
 
 _PAUSE = 250  # ms without a key before the text is read
 _STALE_THEORY = (
@@ -33,7 +32,7 @@ _STALE_THEORY = (
 
 
 class Editor(SidePanel):
-    def __init__(self, window: MainWindow, templates: QMenu) -> None:
+    def __init__(self, window: DocumentWindow, templates: QMenu) -> None:
         super().__init__(window, "Model editor", share=0.4)
         self.made: Model | None = None  # the last model that was typed here
         self._session = session = window.session

@@ -12,9 +12,10 @@ from stageapp.charts.plots.trace import Trace
 from stageapp.charts.spec.description import Chart
 from stageapp.charts.spec.wording import short_title
 from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.overview.run_panels import TIME_SERIES
 from stageapp.gui.tabs.panel import Overlay
-from stageapp.gui.tabs.run_panels import TIME_SERIES
-from stageapp.gui.widgets.basic import row, tooltip
+from stageapp.gui.widgets.layout import row
+from stageapp.gui.widgets.text import tooltip
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 

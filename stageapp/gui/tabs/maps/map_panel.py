@@ -11,9 +11,10 @@ from stageapp.errors import StageAppError
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Notice, column
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.layout import column
 from stageapp.gui.widgets.slider import on_step, round_step
+from stageapp.gui.widgets.text import Notice
 from stageapp.task import Task
 
 Picture = TypeVar("Picture")
@@ -21,7 +22,7 @@ Picture = TypeVar("Picture")
 _SIZE_IN_A_DRAG = 20
 
 
-class MapPanel(Part, Generic[Picture]):
+class MapPanel(Panel, Generic[Picture]):
     def __init__(self, session: Session, id: str, description: str) -> None:
         super().__init__(session)
         self.view = ChartView(session, id)

@@ -11,11 +11,13 @@ from stageapp.charts.spec import wording
 from stageapp.charts.spec.description import Chart
 from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
-from stageapp.gui.state.shared_results import Question
+from stageapp.gui.state.shared_results import DiagramQuestion
 from stageapp.gui.tabs.diagram_panel import BIFURCATION_DIAGRAM, Plotted
 from stageapp.gui.tabs.panel import Overlay
-from stageapp.gui.widgets.basic import Entry, Notice, card, column, label, literal, row
+from stageapp.gui.widgets.entry import Entry
 from stageapp.gui.widgets.form import entry_text, read_number
+from stageapp.gui.widgets.layout import card, column, row
+from stageapp.gui.widgets.text import Notice, label, literal
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
@@ -44,7 +46,7 @@ class RampOverlay(Overlay):
 
     def refresh(self) -> None:
         session, model, job = self.session, self.session.model, self._ramping
-        question = session.live.question(BIFURCATION_DIAGRAM)
+        question = session.results.question(BIFURCATION_DIAGRAM)
         symbol = wording.symbol(model.parameters[question.parameter]) if question else "it"
         self.toggle.setText(literal(f"Ramp {symbol} up and back"))
         self.toggle.setChecked(session.setting(RAMP, "shown", False))
@@ -67,7 +69,7 @@ class RampOverlay(Overlay):
     def _ask(self) -> Ramp | None:
         """The ramp at the current values, if it is wanted and known."""
         session, scenario, job = self.session, self.session.scenario, self._ramping
-        question = session.live.question(BIFURCATION_DIAGRAM)
+        question = session.results.question(BIFURCATION_DIAGRAM)
         if question is None or not session.setting(RAMP, "shown", False):
             job.clear()
             return None
@@ -83,7 +85,9 @@ class RampOverlay(Overlay):
         self.session.set_settings(RAMP, shown=True, duration=duration)
 
 
-def _ramp(scenario: Scenario, question: Question, duration: float | None, task: Task) -> Ramp:
+def _ramp(
+    scenario: Scenario, question: DiagramQuestion, duration: float | None, task: Task
+) -> Ramp:
     from stageapp.analysis.tipping.ramp import ramp
 
     return ramp(scenario, question.parameter, *question.range, duration=duration, task=task)

@@ -11,10 +11,11 @@ from stageapp.charts.plots import cycles as many_cycles
 from stageapp.charts.spec import wording
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.state.session import Session
-from stageapp.gui.tabs.cycles_overlay import CyclesOverlay
+from stageapp.gui.tabs.bifurcation.cycles_overlay import CyclesOverlay
 from stageapp.gui.tabs.diagram_panel import BIFURCATION_DIAGRAM, DiagramPanel
-from stageapp.gui.tabs.panel import Part
-from stageapp.gui.widgets.basic import Notice, column
+from stageapp.gui.tabs.panel import Panel
+from stageapp.gui.widgets.layout import column
+from stageapp.gui.widgets.text import Notice
 from stageapp.model.level import level_of
 
 PROFILE = "bifurcation/cycle"  # its settings: shown, and the branch and vertex that were clicked
@@ -24,7 +25,7 @@ _NO_BRANCH = -1
 _CLICKED, _STABLE, _SIMULATED, _REST = range(4)  # which of several cycles is shown
 
 
-class CyclePanel(Part):
+class CyclePanel(Panel):
     """The cycle on show is the computed one nearest to the parameter's current value.
 
     Laying out `period` is the caller's job.
@@ -59,7 +60,7 @@ class CyclePanel(Part):
         excuse = (
             str(self._overlay.following.error or "") if is_finished else "Following the cycles…"
         )
-        if session.live.question(BIFURCATION_DIAGRAM) is None:
+        if session.results.question(BIFURCATION_DIAGRAM) is None:
             excuse = "This model has no parameter to vary."
         if cycles and (is_finished or cycles.branches):
             self.period.set_chart(many_cycles.period_chart(session.scenario, cycles))

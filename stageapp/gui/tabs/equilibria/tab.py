@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from stageapp.charts.plots import roots
 from stageapp.gui.plot.view import ChartView
-from stageapp.gui.shell import registry
 from stageapp.gui.state.session import Session
+from stageapp.gui.tabs.equilibria.checklist import TheoremChecklist
 from stageapp.gui.tabs.equilibria_table import EquilibriaTable
 from stageapp.gui.tabs.panel import Tab
-from stageapp.gui.widgets.basic import column, splitter
+from stageapp.gui.widgets.layout import column, splitter
 
 ID = "equilibria"
 
@@ -18,24 +18,24 @@ class EquilibriaTab(Tab):
         super().__init__(session)
         self.listing = self.adopt(EquilibriaTable(session, full=True))
         self.roots = ChartView(session, f"{ID}/roots")
-        panels = [self.adopt(registry.load(e)(session)) for e in registry.EQUILIBRIA_PANELS]
-        lower = splitter(f"{ID}-lower", self.roots, *panels, shares=[2] + [3] * len(panels))
+        self.checklist = self.adopt(TheoremChecklist(session))
+        lower = splitter(f"{ID}-lower", self.roots, self.checklist, shares=(2, 3))
         self.setLayout(column(splitter(ID, self.listing, lower, vertical=True, shares=(1, 2))))
         self.listing.table.moved.connect(self._select)
-        self.watch(session.live.steady)
+        self.watch(session.results.steady)
 
     def refresh(self) -> None:
         self.listing.refresh()
         found = self.listing.equilibria
         if not found:
-            job = self.session.live.steady
+            job = self.session.results.steady
             outcome = job.error or "There is no equilibrium to show the roots of."
             self.roots.set_message(roots.TITLE, outcome if job.fresh else "Finding the equilibria…")
             self.listing.table.clearSelection()
             return
         index = self._selected()
         self.listing.table.select(index)
-        outdated = not self.session.live.steady.fresh
+        outdated = not self.session.results.steady.fresh
         self.roots.set_chart(roots.roots_chart(found[index]), outdated=outdated)
 
     def _selected(self) -> int:

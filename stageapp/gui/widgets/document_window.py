@@ -1,0 +1,71 @@
+"""What menus and side panels need of the window, without what is laid out in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+
+from stageapp.gui.state.session import Session
+from stageapp.gui.widgets.entry import Entry
+from stageapp.model.document import Document
+from stageapp.model.scenario import Scenario
+
+_MENUS = {
+    "file": "&File",
+    "edit": "&Edit",
+    "view": "&View",
+    "model": "&Model",
+    "lessons": "&Lessons",
+    "help": "&Help",
+}
+
+
+class DocumentWindow(QMainWindow):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.session = Session(document, self)
+        # Each is asked before the document is closed or replaced, and may say no.
+        self.guards: list[Callable[[], bool]] = []
+        # Likewise before the user picks another model for this document.
+        self.model_guards: list[Callable[[], bool]] = []
+        self.menus: dict[str, QMenu] = {
+            id: self.menuBar().addMenu(title) for id, title in _MENUS.items()
+        }
+        self.commands: dict[str, QAction] = {}
+
+    def add_command(
+        self,
+        menu: str,
+        name: str,
+        text: str,
+        act: Callable[[], object],
+        keys: str = "",
+        tip: str = "",
+    ) -> QAction:
+        action = self.commands[name] = self.menus[menu].addAction(text)
+        action.triggered.connect(self.finish_typing)
+        action.setShortcut(QKeySequence(keys))
+        action.setStatusTip(tip)
+        action.triggered.connect(lambda: act())
+        return action
+
+    def finish_typing(self) -> None:
+        """A command acts on the value that the user sees, even if they pressed no Enter."""
+        if isinstance(box := self.focusWidget(), Entry):
+            box.submit()
+
+    def may_discard(self) -> bool:
+        self.finish_typing()
+        return all(guard() for guard in self.guards)
+
+    def change_model(self, scenario: Scenario) -> None:
+        if all(guard() for guard in self.model_guards):
+            self.session.set_scenario(scenario)
+
+
+def window_of(widget: QWidget) -> DocumentWindow:
+    window = widget.window()
+    assert isinstance(window, DocumentWindow)
+    return window
