@@ -109,7 +109,7 @@ def solve_and_follow(id):
     """Median seconds for a re-solve with a new value, and for the diagram that Overview shows."""
     from stageapp.analysis.attractors.long_run import scan
     from stageapp.analysis.bifurcation.diagram import bifurcate
-    from stageapp.analysis.seasons.averaging import is_seasonal
+    from stageapp.analysis.features import features_of
     from stageapp.files.catalogue import load_scenario
     from stageapp.model.level import level_of, with_level
     from stageapp.solve.simulation import simulate
@@ -121,7 +121,7 @@ def solve_and_follow(id):
         scenario.changed({main.name: with_level(main.value, level + nudge * n)}) for n in range(51)
     ]
     constant = scenario.changed({main.name: level})
-    diagram = scan if is_seasonal(constant) else bifurcate, constant, main.name
+    diagram = scan if features_of(constant).seasons else bifurcate, constant, main.name
     return (
         median(seconds_for(simulate, run) for run in runs),
         median(seconds_for(*diagram, main.minimum, main.maximum) for _ in range(3)),

@@ -18,7 +18,8 @@ from stageapp.model.scenario import Scenario
 from stageapp.model.values import Given
 from stageapp.parallel import core_count, parallel_map
 from stageapp.solve.failure import SimulationError
-from stageapp.solve.simulation import ATOL, RTOL, Simulation
+from stageapp.solve.open_run import OpenRun
+from stageapp.solve.simulation import ATOL, RTOL
 from stageapp.task import Task
 
 # Threads take turns at Python's part of the work. With single short runs they would mostly wait.
@@ -65,7 +66,7 @@ def sweep(
         begun, solutions = {}, {}
         for index in batch:
             try:
-                begun[index] = Simulation(scenario.changed(changes[index]), rtol, atol, part)
+                begun[index] = OpenRun(scenario.changed(changes[index]), rtol, atol, part)
             except SimulationError as error:
                 fail(index, error)
         replies = call_each(kernel().advance, [each.integration.run for each in begun.values()])

@@ -6,8 +6,9 @@ from modelling import scenario_of
 from scipy.special import lambertw
 
 from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.features import features_of
 from stageapp.analysis.results.equilibria import Kind, NoEquilibria
-from stageapp.analysis.seasons.averaging import forcing_period, is_seasonal
+from stageapp.analysis.seasons.averaging import forcing_period
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_model
 from stageapp.model.scenario import Scenario
@@ -186,9 +187,9 @@ def test_a_seasonal_model_has_only_averaged_equilibria(capacity, mean, period):
 def test_a_season_of_no_amplitude_is_no_season():
     scenario = scenario_of({"x": ("2 + a*sin(t) - x", 1)}, {"a": 0})
     assert states_of(scenario).tolist() == [[2]]
-    assert is_seasonal(scenario, free=["a"])
+    assert features_of(scenario, free=["a"]).seasons
 
 
 @pytest.mark.parametrize("time", ["t/2", "t - 1 - 0.5*sin(t)", "t - 1 - step(t - 3)"])
 def test_a_delay_that_follows_the_clock_is_seasonal(time):
-    assert is_seasonal(scenario_of({"x": (f"-x({time})", 1)}))
+    assert features_of(scenario_of({"x": (f"-x({time})", 1)})).seasons

@@ -17,8 +17,8 @@ from stageapp.analysis.cycles.polish import Polished, as_simulated, finished, po
 from stageapp.analysis.cycles.run import Repeat, Run, simulate_at_most
 from stageapp.analysis.cycles.system import system_of
 from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.features import features_of
 from stageapp.analysis.results.cycles import Cycle, Fate, NoCycle, RunEnd
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.analysis.wording import cycles as sentences
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
@@ -68,7 +68,7 @@ class Settling:
         self.is_lost = False  # a population fell too low to follow
         self._scenario, self._quick, self._task = scenario, quick, task
         self._effort = _QUICK if quick else _THOROUGH
-        self._varies = is_seasonal(scenario)
+        self._varies = features_of(scenario).seasons
         self._system = system_of(binding_of(scenario))
         self._catch_season = self._system.season(scenario)
         self._season = self._catch_season if self._varies else None

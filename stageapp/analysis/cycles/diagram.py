@@ -27,6 +27,7 @@ from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons
 from stageapp.analysis.cycles.stepping import OrbitVertex
 from stageapp.analysis.cycles.system import system_of
 from stageapp.analysis.equilibria.equations import SteadyProblem, held_constant
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.cycles import (
     Change,
@@ -37,7 +38,6 @@ from stageapp.analysis.results.cycles import (
     RunEnd,
 )
 from stageapp.analysis.results.equilibria import Branch, Diagram, LongRun, SpecialPoint
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.analysis.wording.cycle_branches import ending, explanation
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
@@ -58,7 +58,7 @@ def bifurcate_cycles(
     scenario: Scenario, parameter: str, low: float, high: float, *, task: Task | None = None
 ) -> CycleDiagram:
     """For any model. Under seasons, the cycles are its periodic responses."""
-    if is_seasonal(held_constant(scenario, [parameter]), [parameter]):
+    if not features_of(scenario, [parameter]).has_equilibria:
         diagram = _blank(parameter, low, high)
     else:
         diagram = bifurcate(scenario, parameter, low, high, task=task.quiet() if task else None)

@@ -12,10 +12,10 @@ from stageapp.analysis.cycles.mesh import FEWEST_INTERVALS, Mesh
 from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit, OrbitProblem
 from stageapp.analysis.cycles.system import PeriodicSystem, system_of
 from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.bracketing import first_failure
 from stageapp.analysis.results.equilibria import SpecialPoint
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of, numbers_of
 from stageapp.model.scenario import Scenario
@@ -150,7 +150,7 @@ def keeps_its_seasons(scenario: Scenario, name: str, span: tuple[float, float]) 
         return False
     for share in (0.31, 0.73):
         other = scenario.changed({name: span[0] + share * (span[1] - span[0])})
-        season = system.season(other) if is_seasonal(other) else None
+        season = system.season(other) if features_of(other).seasons else None
         values = np.array(numbers_of(other))
         timings.append([season, *corners_of(system, values, season)] if season else [])
     return timings[0] == timings[1]

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stageapp.analysis.equilibria.scales import usual_sizes
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.delay_form import DelayForm, with_delays
 from stageapp.analysis.results.equilibria import NoEquilibria
-from stageapp.analysis.seasons.averaging import Averaging, is_seasonal
+from stageapp.analysis.seasons.averaging import Averaging
 from stageapp.analysis.seasons.periods import time_mean
 from stageapp.analysis.stability.linearisation import Linear
 from stageapp.errors import StageAppError
@@ -146,7 +147,7 @@ class SteadyProblem:
         given = scenario
         self.scenario = scenario = held_constant(scenario, free)
         self.model = scenario.model
-        self.averaged = is_seasonal(scenario, free)
+        self.averaged = not features_of(scenario, free).has_equilibria
         if self.averaged and not averaged:
             varying = binding_of(scenario).varying
             cause = (

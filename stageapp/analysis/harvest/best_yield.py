@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stageapp.analysis.bifurcation.diagram import bifurcate
-from stageapp.analysis.equilibria.equations import held_constant
+from stageapp.analysis.features import features_of
 from stageapp.analysis.harvest.current_yield import swings_at
 from stageapp.analysis.harvest.efforts import checked_efforts
 from stageapp.analysis.harvest.open_access import find_open_access
@@ -25,7 +25,6 @@ from stageapp.analysis.results.harvest import (
     Prices,
     YieldGrid,
 )
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.analysis.theory.criteria import closed_form_optimum
 from stageapp.analysis.wording.cautions import cautions, without_a_cycle
 from stageapp.model.level import level_of
@@ -107,7 +106,7 @@ def analyse_harvest(
 
 
 def _has_seasons(scenario: Scenario, efforts: Sequence[str]) -> bool:
-    return is_seasonal(held_constant(scenario, efforts), efforts)
+    return not features_of(scenario, efforts).has_equilibria
 
 
 def _fishery(

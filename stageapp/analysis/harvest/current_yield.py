@@ -8,10 +8,10 @@ import numpy as np
 from stageapp.analysis.cycles.attractor import find_attractor
 from stageapp.analysis.cycles.diagram import follow_cycles
 from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.features import features_of
 from stageapp.analysis.results.cycles import CycleDiagram, Fate, RunEnd
 from stageapp.analysis.results.equilibria import Kind
 from stageapp.analysis.results.harvest import Harvest, Optimum
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.model.scenario import Scenario
 from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
@@ -30,7 +30,7 @@ class CurrentYield:
 def current_yield(scenario: Scenario, task: Task | None = None) -> CurrentYield:
     """Raises `SimulationError` if the run fails."""
     found = find_attractor(scenario, quick=True, task=task)
-    if found.fate not in (Fate.CYCLE, Fate.IRREGULAR) or is_seasonal(scenario):
+    if found.fate not in (Fate.CYCLE, Fate.IRREGULAR) or not features_of(scenario).has_equilibria:
         return CurrentYield(found, None)
     low, high = (np.array(list(each.values())) for each in (found.minimum, found.maximum))
     slack = _NUDGE * (high - low) + 1e-6 * np.abs(high).max()
@@ -56,7 +56,7 @@ def swings_at(scenario: Scenario, best: Optimum, task: Task) -> RunEnd | None:
     Under seasons, where the history leads. That raises `SimulationError` if the run fails.
     """
     scenario = scenario.changed(best.efforts)
-    if is_seasonal(scenario):
+    if not features_of(scenario).has_equilibria:
         return find_attractor(scenario, quick=True, task=task)
     states, centre = scenario.model.states, np.array(list(best.state.values()))
     is_population = np.array([not each.signed for each in states.values()])

@@ -1,5 +1,6 @@
 """Which parameters a map shows, and which populations a map of basins shows, unless told."""
 
+from stageapp.analysis.attractors.starts import free_states
 from stageapp.errors import StageAppError
 from stageapp.model.expression import MEMORY, names_in, walk
 from stageapp.model.model import Model
@@ -27,11 +28,6 @@ def map_axes(model: Model, x: str | None = None, y: str | None = None) -> tuple[
     if len(rest) < [x, y].count(None):
         raise StageAppError("A map needs two parameters that can vary, and this model has fewer.")
     return x or rest.pop(0), y or rest.pop(0)
-
-
-def free_states(model: Model) -> list[str]:
-    """The states whose history is given. The rest, such as cohorts, follow from these."""
-    return [name for name, state in model.states.items() if state.history is not None]
 
 
 def adult_states(model: Model) -> list[str]:

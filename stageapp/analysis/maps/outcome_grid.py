@@ -9,20 +9,21 @@ import numpy as np
 
 from stageapp.analysis.attractors.census import Census, take_census
 from stageapp.analysis.attractors.classifier import Fates
+from stageapp.analysis.attractors.starts import consistent, held_at
 from stageapp.analysis.equilibria.equations import held_constant
 from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
+from stageapp.analysis.features import features_of
 from stageapp.analysis.maps.defining import ParameterPlane
 from stageapp.analysis.maps.grid import Numbering, centres, evaluate_all, in_chunks
 from stageapp.analysis.numerics.arrays import Codes, Floats
 from stageapp.analysis.results.attractors import Ending, Way
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import core_count, parallel_map
-from stageapp.solve.open_run import OpenRun, consistent, held_at
+from stageapp.solve.open_run import OpenRun
 from stageapp.task import Task
 
 Endings = tuple[Ending, ...]
@@ -161,5 +162,5 @@ class OutcomeGrid:
             scenario = self._scenario.changed(dict(zip(self._plane.names, place, strict=True)))
             if self._plane.steady.averaged:
                 scenario = held_constant(scenario, binding_of(scenario).varying)
-            return None if is_seasonal(scenario) else scenario
+            return scenario if features_of(scenario).has_equilibria else None
         return None

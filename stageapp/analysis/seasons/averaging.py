@@ -1,15 +1,13 @@
-"""Tells seasonal models from others, and averages their coefficients."""
+"""The period of a seasonal model, and the averages of its coefficients."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 from stageapp.analysis.numerics.delay_form import delay_form_of, with_delays
 from stageapp.analysis.seasons.periods import PERIODIC, common_period, time_mean
 from stageapp.model.binding import Binding, binding_of, numbers_of
 from stageapp.model.expression import (
-    TIME,
     VALUES,
-    ZERO,
     Expr,
     apply,
     const,
@@ -19,21 +17,6 @@ from stageapp.model.expression import (
     walk,
 )
 from stageapp.model.scenario import Scenario
-
-
-def is_seasonal(scenario: Scenario, free: Collection[str] = ()) -> bool:
-    """True if the rates change with time. A season whose amplitude is zero does not count,
-    unless that amplitude is among the `free` parameters."""
-    zeros = tuple(n for n, value in scenario.parameters.items() if value == 0 and n not in free)
-    return _is_seasonal(binding_of(scenario), zeros)
-
-
-@lru_cache(maxsize=256)
-def _is_seasonal(binding: Binding, zeros: tuple[str, ...]) -> bool:
-    rates = delay_form_of(binding).rates
-    if TIME not in walk(rates):
-        return False
-    return TIME in walk(substitute(rates, {binding.parameters[name]: ZERO for name in zeros}))
 
 
 def forcing_period(scenario: Scenario) -> float | None:

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.analysis.equilibria.equations import SteadyProblem, held_constant
+from stageapp.analysis.equilibria.equations import SteadyProblem
 from stageapp.analysis.equilibria.search import search
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
@@ -23,7 +23,7 @@ def the_positive_equilibrium(
     scenario: Scenario, task: Task | None = None
 ) -> tuple[Floats, int | None]:
     """Its states, or NaN unless there is just one; and the count, or None with seasons."""
-    if is_seasonal(scenario):
+    if not features_of(scenario).has_equilibria:
         return np.full(len(scenario.history), math.nan), None
     steady = SteadyProblem(scenario)
     [states], [count] = _positive(steady, steady.values[None, :], task)
@@ -35,7 +35,7 @@ def positive_equilibria(
 ) -> Floats:
     """(states, *shape) over arrays of parameters; NaN where there is none, or more than one."""
     free = list(arrays)
-    if is_seasonal(held_constant(scenario, free), free):
+    if not features_of(scenario, free).has_equilibria:
         return np.full(len(scenario.history), math.nan)
     steady = SteadyProblem(scenario, free)
     # A delay, say, seldom moves the equilibrium, and then one search serves a whole row.

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stageapp.analysis.attractors.classifier import Attractor, Fates
-from stageapp.analysis.maps.axes import adult_states, free_states, require_free
+from stageapp.analysis.attractors.starts import free_states, held_at
+from stageapp.analysis.maps.axes import adult_states, require_free
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.results.attractors import Way
 from stageapp.analysis.tipping.trials import Destination, Trials
@@ -22,7 +23,7 @@ from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 from stageapp.model.wording import number
 from stageapp.solve.failure import SimulationError
-from stageapp.solve.open_run import OpenRun, held_at
+from stageapp.solve.open_run import OpenRun
 from stageapp.task import Task
 
 _RTOL = 1e-7

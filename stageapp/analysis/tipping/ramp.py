@@ -12,20 +12,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stageapp.analysis.attractors.starts import free_states, held_at
 from stageapp.analysis.equilibria.find import find_equilibria
-from stageapp.analysis.maps.axes import free_states
+from stageapp.analysis.features import features_of
 from stageapp.analysis.maps.grid import Span
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.equilibria import Kind
-from stageapp.analysis.seasons.averaging import forcing_period, is_seasonal
+from stageapp.analysis.seasons.averaging import forcing_period
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.values import Schedule
 from stageapp.model.wording import number
 from stageapp.solve.failure import SimulationError
-from stageapp.solve.open_run import OpenRun, held_at
+from stageapp.solve.open_run import OpenRun
 from stageapp.solve.simulation import ATOL, RTOL, simulate
 from stageapp.task import Task
 
@@ -137,7 +138,7 @@ def _usual_stay(scenario: Scenario, parameter: str, values: Floats, task: Task) 
     lengths = min(max(_STEPS_PER_STAY / steps, _SHORTEST_STAY), _LONGEST_STAY)
     stay = lengths * (scenario.until - scenario.start)
     # The half of each stay that is measured should hold whole seasons.
-    season = forcing_period(held) if is_seasonal(held) else None
+    season = forcing_period(held) if features_of(held).seasons else None
     return 2 * season * math.ceil(stay / (2 * season)) if season and season < 10 * stay else stay
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from stageapp.analysis.attractors.census import take_census
 from stageapp.analysis.attractors.classifier import Attractor, Fates
+from stageapp.analysis.attractors.starts import consistent
 from stageapp.analysis.equilibria.equations import SteadyProblem
 from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
 from stageapp.analysis.numerics.arrays import Flags
@@ -19,7 +20,6 @@ from stageapp.analysis.wording.naming import ranked
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.scenario import Scenario
-from stageapp.solve.open_run import consistent
 from stageapp.task import Task
 
 _STARTS = 160

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.equilibria import (
     Branch,
@@ -11,7 +12,6 @@ from stageapp.analysis.results.equilibria import (
     Kind,
     SpecialPoint,
 )
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.analysis.wording.naming import capitalised, outcome_name, species_in, spoken
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
@@ -33,7 +33,11 @@ def verdict(
     parameter. Empty if nothing can be said yet."""
     model = scenario.model
     if equilibria is None:
-        if solution is None or solution.end < scenario.until or not is_seasonal(scenario):
+        if (
+            solution is None
+            or solution.end < scenario.until
+            or features_of(scenario).has_equilibria
+        ):
             return ""
         return f"Rates vary in time, so there are no equilibria; {_seen_in(solution)}."
     text = _outcome(model, equilibria, solution)

@@ -126,21 +126,21 @@ class SharedResults:
 
 def _steady(scenario: Scenario, averaged: bool, task: Task) -> SteadyStates:
     from stageapp.analysis.equilibria.find import find_equilibria
-    from stageapp.analysis.seasons.averaging import is_seasonal
+    from stageapp.analysis.features import features_of
 
-    seasonal = is_seasonal(scenario)
+    seasonal = not features_of(scenario).has_equilibria
     if seasonal and not averaged:
         return SteadyStates(scenario, True, None)
     return SteadyStates(scenario, seasonal, find_equilibria(scenario, averaged=seasonal, task=task))
 
 
 def _sweep(scenario: Scenario, question: DiagramQuestion, task: Task) -> ParameterSweep:
-    from stageapp.analysis.seasons.averaging import is_seasonal
+    from stageapp.analysis.features import features_of
 
     name, (low, high) = question.parameter, question.range
     if not isinstance(scenario.parameters[name], float):
         scenario = scenario.changed({name: (low + high) / 2})
-    seasonal = is_seasonal(scenario, free=(name,))
+    seasonal = not features_of(scenario, free=(name,)).has_equilibria
     if seasonal and not question.averaged:
         from stageapp.analysis.attractors.long_run import scan
 

@@ -10,8 +10,8 @@ from typing import TypeVar
 from stageapp.analysis.attractors.long_run import scan
 from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.equilibria.find import find_equilibria
+from stageapp.analysis.features import features_of
 from stageapp.analysis.results.equilibria import Diagram, Equilibria, LongRun
-from stageapp.analysis.seasons.averaging import is_seasonal
 from stageapp.charts.plots.trace import Trace, trace
 from stageapp.errors import StageAppError
 from stageapp.model.document import Document
@@ -31,7 +31,7 @@ class Subject:
 
     @cached_property
     def seasonal(self) -> bool:
-        return is_seasonal(self.scenario)
+        return not features_of(self.scenario).has_equilibria
 
     @cached_property
     def run(self) -> Trace:
@@ -51,7 +51,7 @@ class Subject:
         low, high = slider_range(scenario, name)
         if not isinstance(scenario.parameters[name], float):
             scenario = scenario.changed({name: (low + high) / 2})
-        follow = scan if is_seasonal(scenario) else bifurcate
+        follow = bifurcate if features_of(scenario).has_equilibria else scan
         return follow(scenario, name, low, high, task=self.task)
 
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from stageapp.analysis.maps.axes import basin_axes, free_states
+from stageapp.analysis.attractors.starts import free_states
+from stageapp.analysis.maps.axes import basin_axes
 from stageapp.analysis.maps.grid import Span
 from stageapp.analysis.tipping.basins import Basins, find_basins
 from stageapp.analysis.tipping.loss import CriticalLosses, critical_losses

@@ -1,0 +1,46 @@
+"""What a model contains that not every analysis can handle. Each one asks here before it starts."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+
+from stageapp.analysis.numerics.delay_form import delay_form_of
+from stageapp.model.binding import Binding, binding_of
+from stageapp.model.expression import TIME, ZERO, substitute, walk
+from stageapp.model.scenario import Scenario, require_name
+
+
+@dataclass(frozen=True)
+class Features:
+    seasons: bool  # the rates change in time, with or without a period
+    tables: bool  # a table of values drives a rate
+    switches: bool  # the states work a switch at which a rate jumps
+
+    @property
+    def has_equilibria(self) -> bool:
+        """Otherwise only runs, or an averaged model, can be analysed."""
+        return not self.seasons
+
+
+def features_of(scenario: Scenario, free: Collection[str] = ()) -> Features:
+    """With the `free` parameters as constants of any value. Whatever another parameter cancels by
+    being zero, such as a season with no amplitude, does not count."""
+    for name in free:
+        require_name(name, scenario.parameters, "parameter")
+    values = scenario.parameters
+    if varying := [name for name in free if type(values[name]) is not float]:
+        scenario = scenario.changed(dict.fromkeys(varying, 1.0))
+    zeros = tuple(name for name, value in values.items() if value == 0 and name not in free)
+    return _features(binding_of(scenario), zeros)
+
+
+@lru_cache(maxsize=256)
+def _features(binding: Binding, zeros: tuple[str, ...]) -> Features:
+    cancelled = {binding.parameters[name]: ZERO for name in zeros}
+    parts = walk(substitute(delay_form_of(binding).rates, cancelled))
+    jumps = [each for each in parts if each.op in ("step", "mod")]
+    return Features(
+        seasons=TIME in parts,
+        tables=any(each.op == "schedule" for each in parts),
+        switches=any(each.op == "delayed" for each in walk(jumps)),
+    )
