@@ -1,9 +1,4 @@
-"""Says in words why a run stopped, or what is doubtful about it."""
-
-from __future__ import annotations
-
-import math
-from typing import TYPE_CHECKING
+"""Says in words why a run stopped."""
 
 from stageapp import limits
 from stageapp.errors import StageAppError
@@ -13,9 +8,7 @@ from stageapp.model.native import INPUTS
 from stageapp.model.wording import assignments, listing, number
 from stageapp.solve.integration import Integration
 from stageapp.solve.program import Program
-
-if TYPE_CHECKING:
-    from stageapp.solve.solution import Solution
+from stageapp.solve.solution import Solution
 
 _MOST_STATES_SHOWN = 6
 
@@ -79,15 +72,3 @@ def _names_in_watch(integration: Integration, program: Program, watch: int) -> s
     states = [name for i, name in enumerate(program.names) if i in indices]
     parameters = program.binding.parameters_in([quantity])
     return listing([*parameters, *states])
-
-
-def warnings_of(integration: Integration, program: Program) -> tuple[str, ...]:
-    times = integration.part("negative_times").tolist()
-    if min(times) == math.inf:
-        return program.standing_warnings
-    return program.standing_warnings + tuple(
-        f"{name} goes negative near t = {number(time)}. The run is not clipped, so from there "
-        "on it describes no real population."
-        for name, time in zip(program.names, times, strict=False)
-        if time < math.inf
-    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,22 +11,32 @@ from numpy.typing import ArrayLike, NDArray
 from stageapp.errors import StageAppError
 from stageapp.kernel.layout import Sampling, address_of
 from stageapp.kernel.library import kernel
+from stageapp.model.binding import binding_of
 from stageapp.model.expression import Expr
 from stageapp.model.scenario import Scenario
 from stageapp.model.wording import number
-from stageapp.solve.failure import warnings_of
+from stageapp.solve.cautions import warnings_of
 from stageapp.solve.integration import Integration
 from stageapp.solve.observation import Observation
-from stageapp.solve.program import Program
+from stageapp.solve.program import Program, program_of
 
 _BRIEF = 10_000  # values
 
 
 class Solution:
-    """Call it with times to get an array of shape (len(times), states).
+    """A finished run, as a function of time. `simulate` makes one, and it can be pickled.
 
-    It covers `start` to `end`; earlier times give the history. `names` are the states in
-    order, and `warnings` are sentences for the user.
+    Attributes:
+        names: The states, in the order of the columns.
+        start, end: The times that it covers.
+        steps: The times between which the integrator stepped.
+        warnings: Sentences on what is doubtful. Read them: nothing is printed.
+        scenario: The model and the values that were run.
+
+    Example:
+        >>> solution = stageapp.simulate("hutchinson", until=50)
+        >>> solution([0, 25, 50]).shape
+        (3, 1)
     """
 
     def __init__(
@@ -45,6 +56,15 @@ class Solution:
     def __repr__(self) -> str:
         return f"<Solution of {self.scenario.model.id}, t from {self.start:g} to {self.end:g}>"
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Native code and addresses mean nothing in another process.
+        return {k: v for k, v in vars(self).items() if k not in ("_program", "_record_address")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._program = program_of(binding_of(self.scenario))
+        self._record_address = address_of(self._pieces)
+
     @property
     def steps(self) -> NDArray[np.float64]:
         """The times between which the integrator stepped, from `start` to `end`."""
@@ -52,6 +72,17 @@ class Solution:
         return np.concatenate([[self.start], times[times > self.start], [self.end]])
 
     def __call__(self, times: ArrayLike) -> NDArray[np.float64]:
+        """The states at any times, as accurate between the integrator's steps as on them.
+
+        Args:
+            times: A number or an array. Times before the start give the history.
+
+        Returns:
+            An array of the shape of `times`, with one more axis for the states in `names`.
+
+        Raises:
+            StageAppError: A time lies beyond `end`.
+        """
         times = np.asarray(times, dtype=np.float64)
         if times.ndim != 1:
             return self(times.ravel()).reshape(*times.shape, len(self.names))
@@ -64,7 +95,25 @@ class Solution:
         return out
 
     def evaluate(self, expressions: Sequence[Expr | str], times: ArrayLike) -> NDArray[np.float64]:
-        """Expressions in the model's names, such as "I + M": shape (len(times), expressions)."""
+        """Any quantities along the run.
+
+        Args:
+            expressions: A list of expressions in the model's language. They may read its states,
+                parameters and definitions, at present or in the past.
+            times: A number or a list of times.
+
+        Returns:
+            An array with a row for each time and a column for each expression.
+
+        Raises:
+            ModelError: An expression cannot be read.
+            StageAppError: A time lies beyond `end`.
+
+        Example:
+            >>> solution = stageapp.simulate("hutchinson", until=50)
+            >>> solution.evaluate(["x/K", "x - x(t - tau)"], [10, 20, 30]).shape
+            (3, 2)
+        """
         scope = self.scenario.model.scope
         times = np.atleast_1d(np.asarray(times, dtype=np.float64))
         self._refuse_if_beyond_end(times.max(initial=self.end))

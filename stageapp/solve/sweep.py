@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,10 +29,17 @@ _BRIEF = 2000  # steps; a longer run is read at once, so that its memory is not 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`failures` and `warnings` hold sentences, by the index of the run."""
+    """The states of many runs at the same times. `sweep` makes one, and it can be pickled.
+
+    Attributes:
+        names: The states, in the order of the last axis of `values`.
+        values: An array of shape (runs, times, states), with NaN from where a run stopped.
+        failures: Why each run that stopped did so, by its index.
+        warnings: Sentences on what is doubtful about a run, by its index.
+    """
 
     names: tuple[str, ...]
-    values: NDArray[np.float64]  # (runs, times, states); NaN from where a run stopped
+    values: NDArray[np.float64]
     failures: Mapping[int, str]
     warnings: Mapping[int, tuple[str, ...]]
 
@@ -89,12 +95,7 @@ def sweep(
     size = min(len(changes) // (_FEWEST_BATCHES_PER_THREAD * threads) + 1, _MOST_RUNS_AT_ONCE)
     indices = range(len(changes))
     parallel_map(solve, [indices[first : first + size] for first in indices[::size]], task, threads)
-    return Sweep(
-        names,
-        values,
-        MappingProxyType(dict(sorted(failures.items()))),
-        MappingProxyType(dict(sorted(warnings.items()))),
-    )
+    return Sweep(names, values, dict(sorted(failures.items())), dict(sorted(warnings.items())))
 
 
 def _check(scenario: Scenario, runs: int, times: NDArray[np.float64], threads: int | None) -> None:

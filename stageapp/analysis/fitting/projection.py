@@ -140,7 +140,7 @@ def project(fit: Fit, outlook: Outlook, *, task: Task | None = None) -> Projecti
 
 
 @dataclass(frozen=True, eq=False)
-class _Run:
+class _PlanRun:
     curves: Floats  # (times, quantities)
     yearly_catch: Floats
     mean_catch: float
@@ -161,7 +161,7 @@ def _outcome(
     central = under_plan(fit.scenario, plan, span, year)
     times = _sampling_times(central, span)
 
-    def run_resample(scenario: Scenario) -> _Run | None:
+    def run_resample(scenario: Scenario) -> _PlanRun | None:
         try:
             return _run(under_plan(scenario, plan, span, year), quantities, times, years, task)
         except SimulationError:
@@ -212,14 +212,16 @@ def _sampling_times(scenario: Scenario, span: tuple[float, float]) -> Floats:
 
 def _run(
     scenario: Scenario, quantities: list[Expr], times: Floats, years: Floats, task: Task
-) -> _Run:
+) -> _PlanRun:
     solution = simulate(scenario, task=task.quiet())
     curves = solution.evaluate(quantities, times)
     # At the integrator's own steps too, so that no short dip is missed.
     dips = solution.evaluate(quantities[:1], solution.steps[solution.steps > times[0]])
     yearly = period_means(solution, quantities[1], years)
     mean_catch = float(np.average(yearly, weights=np.diff(years)))
-    return _Run(curves, yearly, mean_catch, min(dips.min(), curves[:, 0].min()), solution.warnings)
+    return _PlanRun(
+        curves, yearly, mean_catch, min(dips.min(), curves[:, 0].min()), solution.warnings
+    )
 
 
 def period_means(solution: Solution, quantity: Expr, edges: Floats) -> Floats:
