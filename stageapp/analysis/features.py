@@ -15,6 +15,7 @@ class Features:
     seasons: bool  # the rates change in time, with or without a period
     tables: bool  # a table of values drives a rate
     switches: bool  # the states work a switch at which a rate jumps
+    tallies: tuple[str, ...]  # states that nothing reads and that grow without end: ignore them
 
     @property
     def has_equilibria(self) -> bool:
@@ -43,4 +44,5 @@ def _features(binding: Binding, zeros: tuple[str, ...]) -> Features:
         seasons=TIME in parts,
         tables=any(each.op == "schedule" for each in parts),
         switches=any(each.op == "delayed" for each in walk(jumps)),
+        tallies=binding.model.tallies,
     )

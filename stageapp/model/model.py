@@ -12,6 +12,7 @@ from stageapp.model.formula import Formula
 from stageapp.model.scope import Definition, Scope
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.syntax import NAME
+from stageapp.model.tallies import find_tallies
 from stageapp.model.theory import Theory
 
 
@@ -119,10 +120,19 @@ class Model:
         return total(parts) if parts else None
 
     @cached_property
+    def tallies(self) -> tuple[str, ...]:
+        """The states that only count something, such as the catch so far."""
+        states = self.states.items()
+        return find_tallies(
+            {name: state.rate.expression for name, state in states},
+            {name: state.catch.expression for name, state in states if state.catch},
+        )
+
+    @cached_property
     def species(self) -> Mapping[str, tuple[str, ...]]:
-        """The states of each species. Signed states are not populations, and are left out."""
+        """The states of each species. Signed states and tallies are not populations."""
         members: dict[str, tuple[str, ...]] = {}
         for state in self.states.values():
-            if not state.signed:
+            if not state.signed and state.name not in self.tallies:
                 members[state.species] = (*members.get(state.species, ()), state.name)
         return members

@@ -60,7 +60,8 @@ def spectrum_of(orbit: Orbit, task: Task) -> Multipliers:
         acts[row, system.columns[read]] += slope.any()
     own: list[complex] = []
     invading: list[complex] = []
-    for block in Linear(acts[None, None], np.zeros((1, 1)), np.ones(1), system.visible).blocks():
+    pattern = Linear(acts[None, None], np.zeros((1, 1)), np.ones(1), system.visible, system.tallies)
+    for block in pattern.blocks():
         states = np.isin(np.arange(system.size), block)
         if free[block].any():
             own.extend(_multipliers(orbit, states, slopes, task))

@@ -86,7 +86,7 @@ def as_simulated(run: Run, repeat: Repeat, seasonal: bool) -> Cycle:
     solution, model = run.solution, run.solution.scenario.model
     mesh = Mesh(np.unique(np.clip((run.steps - repeat.start) / repeat.period, 0, 1)))
     times = repeat.start + repeat.period * mesh.phases
-    states = solution(times) * run.present
+    states = solution(times) * (run.present & ~np.isin(solution.names, model.tallies))
     catch = None
     if model.catch:
         # A node at a switch belongs to the step before it.

@@ -32,10 +32,12 @@ def problem_of(scenario: Scenario, present: Mask, usual: Floats) -> OrbitProblem
     """`present` and `usual` are for the model's own states."""
     system = system_of(binding_of(scenario))
     hidden = np.ones(system.size - system.visible)
+    free = np.concatenate([present, hidden > 0])
+    free[list(system.tallies)] = False
     return OrbitProblem(
         system,
         np.array(numbers_of(scenario)),
-        free=np.concatenate([present, hidden > 0]),
+        free=free,
         logs=np.zeros(system.size, bool),
         usual=np.concatenate([usual, hidden * usual.min()]),
     )

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from stageapp.analysis.numerics.delay_form import with_delays
+from stageapp.analysis.numerics.delay_form import with_delays, without_tallies
 from stageapp.analysis.seasons.periods import common_period, with_numbers
 from stageapp.model.binding import Binding
 from stageapp.model.derivative import directional
@@ -44,11 +44,14 @@ class PeriodicSystem:
         self.binding, model = binding, binding.model
         self.names = tuple(model.states)
         memory = Memory()
-        *rates, catch = memory.expand([*binding.rates, binding.catch or ZERO])
+        *rates, catch = memory.expand(
+            [*without_tallies(model, binding.rates), binding.catch or ZERO]
+        )
         for key, extra in memory.extras.items():
             rates.append(_never_idle(key, extra.rate))
         keys: list[Hashable] = [*self.names, *memory.extras]
         self.visible, self.size = len(self.names), len(keys)
+        self.tallies = tuple(self.names.index(name) for name in model.tallies)
         hidden = list(memory.extras.values())
         self.is_sum = np.array([False] * self.visible + [each.is_sum for each in hidden])
         self.is_population = np.array(

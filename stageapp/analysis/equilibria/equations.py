@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from stageapp.analysis.equilibria.scales import usual_sizes
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
-from stageapp.analysis.numerics.delay_form import DelayForm, with_delays
+from stageapp.analysis.numerics.delay_form import DelayForm, with_delays, without_tallies
 from stageapp.analysis.results.equilibria import NoEquilibria
 from stageapp.analysis.seasons.averaging import Averaging
 from stageapp.analysis.seasons.periods import time_mean
@@ -48,10 +48,12 @@ class SteadyEquations:
         self.binding = binding
         self.names = tuple(model.states)
         self.n = len(self.names)
-        self.signed = np.array([state.signed for state in model.states.values()])
+        self.is_tally = np.isin(self.names, model.tallies)
+        self.signed = np.array([state.signed for state in model.states.values()]) & ~self.is_tally
+        self._ignored = tuple(np.flatnonzero(self.is_tally).tolist())
         self._inputs = {name: slot(INPUTS, i) for i, name in enumerate(self.names)}
         self.averaging = averaging = Averaging(binding.value_count)
-        written = [state.rate.expression for state in model.states.values()]
+        written = without_tallies(model, [each.rate.expression for each in model.states.values()])
         self.form = form = DelayForm(self.names, averaging.bind(binding, written))
         form.rates = averaging.apply(form.rates)
         self._hidden: dict[object, Expr] = {}
@@ -130,7 +132,8 @@ class SteadyEquations:
             )
         matrices = np.zeros((len(out), lags * size * size))
         np.add.at(matrices.T, places, out[:, 1 + len(spans) :].T)
-        return Linear(matrices.reshape(-1, lags, size, size), lengths[:, :lags], out[:, 0], self.n)
+        terms = matrices.reshape(-1, lags, size, size)
+        return Linear(terms, lengths[:, :lags], out[:, 0], self.n, self._ignored)
 
 
 @lru_cache(maxsize=64)

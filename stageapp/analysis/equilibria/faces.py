@@ -20,7 +20,7 @@ _WORK_OF_FACES = 2e5  # faces × n²
 
 def faces_of(equations: SteadyEquations, values: Floats, scales: Floats) -> tuple[Flags, bool]:
     """Which states are free on each face, and whether these are all the faces."""
-    signed, n = equations.signed, equations.n
+    signed, n, inside = equations.signed, equations.n, ~equations.is_tally
     # Rows differ in their faces only where a parameter is zero, or the like: look at a few.
     patterns = np.unique(values == 0, axis=0, return_index=True)[1]
     faces: dict[bytes, Flags] = {}
@@ -32,11 +32,10 @@ def faces_of(equations: SteadyEquations, values: Floats, scales: Floats) -> tupl
             closed = np.unique(_closures(equations, values[row], scales, frontier), axis=0)
             fresh = [face for face in closed if face.tobytes() not in seen][:most]
             seen |= {face.tobytes(): face for face in fresh}
-            larger = np.array(fresh, bool).reshape(-1, 1, n) | np.eye(n, dtype=bool)
+            larger = np.array(fresh, bool).reshape(-1, 1, n) | np.diag(inside)
             frontier = np.unique(larger.reshape(-1, n), axis=0)[: 4 * most]
         is_complete &= not len(frontier)
         faces |= seen
-    inside = np.ones(n, bool)
     return np.array(list((faces | {inside.tobytes(): inside}).values())), is_complete
 
 

@@ -24,6 +24,7 @@ from stageapp.model.expression import (
     total,
     walk,
 )
+from stageapp.model.model import Model
 from stageapp.solve.memory import Memory
 
 INTEGRAL_NODES = 24
@@ -58,7 +59,13 @@ class DelayForm:
 @lru_cache(maxsize=64)
 def delay_form_of(binding: Binding) -> DelayForm:
     """With the seasons left in."""
-    return DelayForm(tuple(binding.model.states), binding.rates)
+    return DelayForm(tuple(binding.model.states), without_tallies(binding.model, binding.rates))
+
+
+def without_tallies(model: Model, rates: Sequence[Expr]) -> list[Expr]:
+    """The analyses keep each tally at zero, by giving it no rate."""
+    pairs = zip(model.states, rates, strict=True)
+    return [ZERO if name in model.tallies else rate for name, rate in pairs]
 
 
 def gauss_integral(each: Expr) -> Expr | None:

@@ -20,6 +20,7 @@ class Linear:
     delays: Floats  # (systems, terms); the first is zero
     pace: Floats  # (systems,): the size of the rates, before any cancel
     visible: int  # the states from here on are hidden ones
+    ignored: tuple[int, ...] = ()  # tallies, which belong to no block
 
     @property
     def zero(self) -> Floats:
@@ -40,7 +41,8 @@ class Linear:
             reach = further
         leaders = np.argmax(reach & reach.T, axis=1)
         # A chain of hidden states on its own gives poles of the true equation, not roots.
-        return [np.flatnonzero(leaders == i) for i in np.unique(leaders[: self.visible])]
+        firsts = np.unique(leaders[: self.visible]).tolist()
+        return [np.flatnonzero(leaders == i) for i in firsts if i not in self.ignored]
 
     def part(self, block: Indices) -> Linear:
         """The systems of one block, without the terms that it lacks."""
