@@ -5,9 +5,11 @@ import pytest
 from modelling import scenario_of
 
 from stageapp.analysis.bifurcation.diagram import bifurcate
-from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE, find_equilibria
+from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.stability import linearisation as linear_module
+from stageapp.analysis.stability.growth import growth_of
 from stageapp.analysis.stability.linearisation import Linear
+from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.task import Cancelled, Task
 
 
@@ -35,7 +37,7 @@ def test_counting_for_a_large_model_stops_when_cancelled(monkeypatch):
 
     monkeypatch.setattr(linear_module, "count_roots", count_and_cancel)
     with pytest.raises(Cancelled):
-        without_delay(np.tile(0.001 - np.eye(50), (200, 1, 1))).growing(task)
+        growth_of(without_delay(np.tile(0.001 - np.eye(50), (200, 1, 1))), task=task)
     assert counted == [1]
 
 

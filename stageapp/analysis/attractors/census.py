@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import search
 from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
+from stageapp.analysis.stability.growth import block_growth
 from stageapp.errors import StageAppError
 from stageapp.task import Task
 
@@ -69,11 +70,8 @@ def take_census(steady: SteadyProblem, values: Floats, starts: int, task: Task) 
                 is_doubtful[group] = True
             continue
         for block in linear.blocks():
-            counted = linear.part(block).count(task=task)
-            is_sure = (counted.counts >= 0) & (counted.margins > linear.zero)
-            # One root on the axis cannot make up for two or more beyond it.
-            counts = np.where(is_sure | (counted.counts > 2), counted.counts, 0)
-            is_doubtful[group] |= ~is_sure
+            counts, on_axis = block_growth(linear.part(block), task=task)
+            is_doubtful[group] |= on_axis
             visible = block[block < n]
             if free[group[0], visible].any():
                 own_growth[group] += counts

@@ -12,19 +12,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from stageapp.analysis.bifurcation.continuation import Curve, End, Face, trace
+from stageapp.analysis.bifurcation.continuation import Curve, Face, trace
 from stageapp.analysis.bifurcation.crossings import MOST_GROWING, find_crossings, linear_at
 from stageapp.analysis.bifurcation.special_points import at_crossing, at_end, has_switches
-from stageapp.analysis.equilibria.equations import SteadyProblem
-from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
-from stageapp.analysis.equilibria.search import Found, search
+from stageapp.analysis.equilibria.problem import SteadyProblem
+from stageapp.analysis.equilibria.search import SteadyStates, search
+from stageapp.analysis.numerics.arclength import CurveEnd
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.numerics.tolerances import are_same
 from stageapp.analysis.results.equilibria import Branch, Diagram, SpecialPoint
+from stageapp.analysis.stability.growth import growth_of
+from stageapp.analysis.wording import equilibria as sentences
 from stageapp.analysis.wording.naming import outcome_name, species_in
 from stageapp.model.scenario import Scenario
-from stageapp.model.wording import number
 from stageapp.task import Task
 
 _SECTIONS = 96
@@ -44,10 +45,10 @@ def bifurcate(
 ) -> Diagram:
     """Raises `NoEquilibria` for a seasonal model, unless `averaged` is set."""
     steady = SteadyProblem(scenario, [parameter], averaged)
-    return _Survey(steady, parameter, checked_range(low, high), task or Task()).run()
+    return _DiagramBuilder(steady, parameter, checked_range(low, high), task or Task()).run()
 
 
-class _Survey:
+class _DiagramBuilder:
     def __init__(
         self, steady: SteadyProblem, parameter: str, span: tuple[float, float], task: Task
     ) -> None:
@@ -68,10 +69,7 @@ class _Survey:
         )
         found = self._explore(low + (high - low) * shares, None)
         if len(np.unique(found.rows[~found.isolated])) > _SECTIONS // 4:
-            self._warnings[
-                "Some equilibria form whole curves at each value of the parameter, as when a "
-                "total is conserved. They are not drawn."
-            ] = None
+            self._warnings[sentences.FAMILIES] = None
 
         explored: list[SpecialPoint] = []
         while fresh := [
@@ -103,13 +101,13 @@ class _Survey:
             tuple(self._warnings),
         )
 
-    def _explore(self, parameters: Floats, near: Floats | None) -> Found:
+    def _explore(self, parameters: Floats, near: Floats | None) -> SteadyStates:
         """Searches at these values, and follows each equilibrium that is new."""
         steady = self._steady
         values = steady.values_with({self._parameter: parameters})
         found = search(steady, values, _STARTS, near=near, task=self._task)
         if found.may_be_incomplete:
-            self._warnings[MAY_BE_INCOMPLETE] = None
+            self._warnings[sentences.MAY_BE_INCOMPLETE] = None
         states, at = found.states[found.isolated], parameters[found.rows[found.isolated]]
         frees, groups = np.unique(
             (states != 0) | steady.equations.signed, axis=0, return_inverse=True
@@ -122,7 +120,7 @@ class _Survey:
                     seeds = seeds[~curve.covers(seeds)]
             while len(seeds):
                 if len(self._curves) >= _MOST_CURVES:
-                    self._warnings[MAY_BE_INCOMPLETE] = None
+                    self._warnings[sentences.MAY_BE_INCOMPLETE] = None
                     return found
                 traced, seeds = trace(face, seeds[0], self._task), seeds[1:]
                 if traced:
@@ -160,45 +158,33 @@ class _Survey:
         positions = sorted(vertices)
         points = np.array([vertices[position] for position in positions])
 
-        counts, has_real = linear_at(curve, points).growing(self._task)
-        if counts.max() > MOST_GROWING + 1:
-            self._warnings[
-                f"Where more than {MOST_GROWING // 2} oscillations grow already, further Hopf "
-                "points are not marked."
-            ] = None
+        # With no band, since the crossings are located to the last digit.
+        growth, has_real = growth_of(linear_at(curve, points), np.zeros(len(points)), self._task)
+        if growth.growing.max() > MOST_GROWING + 1:
+            self._warnings[sentences.unmarked_hopfs(MOST_GROWING // 2)] = None
         # A vertex at or next to a crossing cannot speak for a segment.
         gaps = np.abs(np.subtract.outer(np.array(positions), np.array(special))).min(
             axis=1, initial=1
         )
-        gaps[counts < 0] = -1
+        gaps[growth.in_doubt] = -1
         speakers = np.arange(len(points) - 1) + (gaps[1:] > gaps[:-1])
-        stable, has_real = counts[speakers] == 0, has_real[speakers]
-        if (counts[speakers] < 0).sum() > 3:
-            self._warnings[
-                "Along part of a branch, stability could not be decided. It is drawn as unstable."
-            ] = None
+        stable, has_real = growth.stable[speakers], has_real[speakers]
+        if growth.in_doubt[speakers].sum() > 3:
+            self._warnings[sentences.UNDECIDED_STRETCH] = None
 
         for crossing in crossings:
             i = positions.index(crossing.position)
-            self._note(
-                at_crossing(
-                    curve,
-                    crossing,
-                    bool(
-                        stable[max(i - 2, 0) : i + 2].any()
-                        and not stable[max(i - 2, 0) : i + 2].all()
-                    ),
-                )
-            )
+            around = stable[max(i - 2, 0) : i + 2]
+            self._note(at_crossing(curve, crossing, bool(around.any() and not around.all())))
         states, parameters = curve.face.from_points(points)
         name = outcome_name(self._steady.model, species_in(self._steady.model, curve.face.free))
         for side, end in enumerate(curve.ends):
             self._note(at_end(curve, side, bool(stable[-side])), is_rough=True)
-            if end is End.FACE:
+            if end is CurveEnd.FACE:
                 states[-side], parameters[-side] = curve.limit(side)
-            elif end is End.STALLED and not has_switches(curve.face):
-                last = f"{self._parameter} = {number(parameters[-side])}"
-                self._warnings[f"A branch ({name}) could not be followed beyond {last}."] = None
+            elif end is CurveEnd.STALLED and not has_switches(curve.face):
+                lost = sentences.lost_branch(name, self._parameter, parameters[-side])
+                self._warnings[lost] = None
         catch = self._steady.catch(states, self._steady.values_with({self._parameter: parameters}))
         self._branches.append(Branch(name, parameters, states, catch, stable, has_real))
         self._task.publish(self._diagram)

@@ -91,7 +91,8 @@ class Hopf:
         sizes = np.abs(self._state)
         self._sizes = sizes = np.where(sizes > 1e-9 * usual, sizes, usual)
         linear = equations.linearise(state[None, :], self._values)
-        delta, slope = linear.characteristic(frequency * _HARMONICS)
+        speeds = frequency * _HARMONICS
+        delta, slope = (linear.characteristic(speeds, order)[0] for order in (False, True))
         self._delta = delta * sizes / sizes[:, None]
         left, _, right = np.linalg.svd(self._delta[1])
         mode, adjoint = right[-1].conj() * sizes, left[:, -1].conj() / sizes

@@ -16,7 +16,7 @@ from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit
 from stageapp.analysis.cycles.polish import Polished, as_simulated, finished, polished
 from stageapp.analysis.cycles.run import Repeat, Run, simulate_at_most
 from stageapp.analysis.cycles.system import system_of
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.features import features_of
 from stageapp.analysis.results.cycles import Cycle, Fate, NoCycle, RunEnd
 from stageapp.analysis.wording import cycles as sentences

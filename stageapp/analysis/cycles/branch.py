@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from stageapp.analysis.cycles.floquet import ROUGH_MULTIPLIERS
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
 from stageapp.analysis.cycles.polish import FINE, ROUGH
 from stageapp.analysis.cycles.stepping import Event, OrbitVertex, events_between
-from stageapp.analysis.results.cycles import Cycle
+from stageapp.analysis.results.cycles import BranchEnd, Cycle
 from stageapp.task import Task
 
 _FIRST_STEP, _LONGEST_STEP, _SHORTEST_STEP = 0.02, 0.2, 1e-5
@@ -26,20 +25,6 @@ _MOST_STEPS = 250
 _DEEPEST = math.log(1e-100)
 _MOST_GROWING = 8
 _MOST_NEUTRAL = 8  # vertices in a row
-
-
-class BranchEnd(Enum):
-    RANGE = auto()
-    SHRINKS = auto()  # to an equilibrium, or to a cycle of half the period
-    CLOSES = auto()
-    DIES_OUT = auto()
-    ENDLESS = auto()
-    TOO_DEEP = auto()
-    JUMP = auto()
-    FUTURE = auto()
-    VERY_UNSTABLE = auto()
-    FAMILY = auto()  # every cycle is at one value of the parameter
-    STALLED = auto()
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from stageapp.analysis.cycles.floquet import ROUGH_MULTIPLIERS, Multipliers
 from stageapp.analysis.cycles.orbit import Orbit
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.cycles import Cycle
+from stageapp.analysis.wording.cycle_branches import rough_multipliers
 
 _MOST_MULTIPLIERS = 12  # beyond those that grow
 
@@ -35,7 +36,6 @@ def described(orbit: Orbit, spectrum: Multipliers, error: float) -> Cycle:
     if spectrum.trivial is not None:
         trivial = sum(abs(each) > abs(spectrum.trivial) for each in listed)
         listed.insert(trivial, complex(spectrum.trivial.real))
-    rough = f"The multipliers are rough: the one that should be 1 is out by {spectrum.error:.1g}."
     return Cycle(
         period=orbit.period,
         times=mesh.phases * orbit.period,
@@ -50,7 +50,7 @@ def described(orbit: Orbit, spectrum: Multipliers, error: float) -> Cycle:
         trivial=trivial,
         seasonal=problem.seasonal,
         error=error,
-        warnings=(rough,) if spectrum.error > ROUGH_MULTIPLIERS else (),
+        warnings=(rough_multipliers(spectrum.error),) if spectrum.error > ROUGH_MULTIPLIERS else (),
     )
 
 

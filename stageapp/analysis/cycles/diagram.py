@@ -16,7 +16,7 @@ import numpy as np
 
 from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.cycles.attractor import Settling, find_attractor
-from stageapp.analysis.cycles.branch import BranchEnd, Stop, Tracer
+from stageapp.analysis.cycles.branch import Stop, Tracer
 from stageapp.analysis.cycles.collocation import Direction, Jacobian
 from stageapp.analysis.cycles.coverage import gaps, is_on, is_stable_at
 from stageapp.analysis.cycles.describe import described
@@ -26,10 +26,11 @@ from stageapp.analysis.cycles.polish import ROUGH
 from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons
 from stageapp.analysis.cycles.stepping import OrbitVertex
 from stageapp.analysis.cycles.system import system_of
-from stageapp.analysis.equilibria.equations import SteadyProblem, held_constant
+from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.cycles import (
+    BranchEnd,
     Change,
     CycleBranch,
     CycleDiagram,
@@ -38,12 +39,11 @@ from stageapp.analysis.results.cycles import (
     RunEnd,
 )
 from stageapp.analysis.results.equilibria import Branch, Diagram, LongRun, SpecialPoint
-from stageapp.analysis.wording.cycle_branches import ending, explanation
+from stageapp.analysis.wording import cycle_branches as sentences
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import plain_symbol
-from stageapp.model.wording import number
 from stageapp.task import Task
 
 _MOST_HIDDEN_HOPFS = 4  # on equilibria that are unstable on both sides
@@ -75,14 +75,14 @@ def follow_cycles(
     if isinstance(diagram, LongRun):
         diagram = _blank(diagram.parameter, *diagram.values[[0, -1]])
     with np.errstate(all="ignore"):
-        return _Survey(scenario, diagram, task or Task()).run()
+        return _CycleDiagramBuilder(scenario, diagram, task or Task()).run()
 
 
 def _blank(parameter: str, low: float, high: float) -> Diagram:
     return Diagram(parameter, checked_range(low, high), (), (), False, ())
 
 
-class _Survey:
+class _CycleDiagramBuilder:
     def __init__(self, scenario: Scenario, diagram: Diagram, task: Task) -> None:
         self._name, self._span, self._task = diagram.parameter, diagram.range, task
         self._scenario = held_constant(scenario, [self._name])
@@ -100,7 +100,7 @@ class _Survey:
         self._seeded = 0
         if self._hopfs and system_of(binding_of(self._scenario)).reads_tables:
             self._hopfs = []
-            self._warn("A table drives a parameter, so only the cycles that runs reach are drawn.")
+            self._warn(sentences.ONLY_FROM_RUNS)
 
     def run(self) -> CycleDiagram:
         while self._hopfs and self._hopfs[0].changes_stability:
@@ -112,10 +112,7 @@ class _Survey:
             if self._hopfs:
                 self._from_hopf(self._hopfs.pop(0))
         if self._hopfs:
-            self._warn(
-                f"The unstable cycles from {len(self._hopfs)} more Hopf "
-                f"point{'s' * (len(self._hopfs) > 1)} are not drawn. A narrower range shows them."
-            )
+            self._warn(sentences.undrawn_hopfs(len(self._hopfs)))
         return self._diagram()
 
     def _diagram(self, *growing: CycleBranch) -> CycleDiagram:
@@ -149,10 +146,7 @@ class _Survey:
         try:
             self._from_birth(*self._at_hopf(point), 0)
         except NotSolved:
-            self._warn(
-                f"The cycles from the Hopf point at {self._symbol} = {number(point.parameter)} "
-                "could not be followed."
-            )
+            self._warn(sentences.unfollowed_hopf(self._symbol, point.parameter))
         self._from_doublings()
 
     def _from_doublings(self) -> None:
@@ -195,8 +189,15 @@ class _Survey:
                     stop, joint = replace(stop, is_stable_before=joint[0].is_stable_before), ()
                 stops.append(stop)
                 if event := stop.event:
-                    text = explanation(event, self._symbol)
                     matters = event.changes_stability
+                    text = sentences.explanation(
+                        event.type,
+                        self._symbol,
+                        stop.parameter,
+                        above=event.onward,
+                        matters=matters,
+                        is_invasion=event.is_invasion,
+                    )
                     self._points.append(
                         CyclePoint(event.type, stop.parameter, stop.cycle, text, matters)
                     )
@@ -207,7 +208,7 @@ class _Survey:
                     self._task.publish(lambda: self._diagram(_branch(stops)))
             if tracer.end is BranchEnd.SHRINKS and (orbit := self._origin_near(tracer)):
                 stops.append(self._birthplace(orbit, stops[-1].cycle.stable))
-        self._warn(ending(tracer.end, self._symbol, tracer.last.orbit))
+        self._warn(sentences.ending(tracer.end, self._symbol, tracer.last.orbit.shown_parameter))
         return stops
 
     def _origin_near(self, tracer: Tracer) -> Orbit | None:

@@ -71,16 +71,16 @@ class Orbit:
         return self.as_states(self.nodes)
 
     @cached_property
-    def at_nodes(self) -> Reading:
+    def at_nodes(self) -> OrbitReads:
         """At the collocation points, which are all the nodes but the first."""
-        return Reading(self, self.mesh.phases[1:], self.states[1:])
+        return OrbitReads(self, self.mesh.phases[1:], self.states[1:])
 
     def as_states(self, nodes: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return np.exp(nodes, out=nodes.copy(), where=self.problem.logs)
 
-    def read(self, phases: Floats) -> Reading:
-        return Reading(self, phases, self.as_states(self.mesh.read(self.nodes, phases)))
+    def read(self, phases: Floats) -> OrbitReads:
+        return OrbitReads(self, phases, self.as_states(self.mesh.read(self.nodes, phases)))
 
     def on(self, mesh: Mesh) -> Orbit:
         return replace(self, mesh=mesh, nodes=self.mesh.read(self.nodes, mesh.phases))
@@ -108,7 +108,7 @@ class Orbit:
         return Orbit(problem, mesh, nodes, self.period * times, self.parameter)
 
 
-class Reading:
+class OrbitReads:
     """The model's reads at some phases of an orbit, where the states are `present`."""
 
     def __init__(self, orbit: Orbit, phases: Floats, present: Floats) -> None:

@@ -11,7 +11,7 @@ from stageapp.analysis.cycles.collocation import Direction, corrected, normalise
 from stageapp.analysis.cycles.mesh import FEWEST_INTERVALS, Mesh
 from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit, OrbitProblem
 from stageapp.analysis.cycles.system import PeriodicSystem, system_of
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.bracketing import first_failure

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
-from stageapp.analysis.equilibria.search import Found
+from stageapp.analysis.equilibria.problem import SteadyProblem
+from stageapp.analysis.equilibria.search import SteadyStates
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.tolerances import are_same
 from stageapp.kernel.calls import tabulate
@@ -13,7 +13,7 @@ from stageapp.kernel.calls import tabulate
 _ROUNDING = 128 * np.finfo(float).eps  # of a rate's terms: a few times what the search accepts
 
 
-def with_multiple_roots_merged(steady: SteadyProblem, found: Found) -> Found:
+def with_multiple_roots_merged(steady: SteadyProblem, found: SteadyStates) -> SteadyStates:
     """For a search at the scenario's own values. Such roots are marked as not isolated."""
     isolated = found.isolated & ~np.array([_is_multiple(steady, x) for x in found.states], bool)
     sizes = np.abs(found.states) / steady.scales

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from stageapp.analysis.equilibria.scales import usual_sizes
-from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.delay_form import DelayForm, with_delays, without_tallies
-from stageapp.analysis.results.equilibria import NoEquilibria
 from stageapp.analysis.seasons.averaging import Averaging
-from stageapp.analysis.seasons.periods import time_mean
 from stageapp.analysis.stability.linearisation import Linear
+from stageapp.analysis.wording.equilibria import negative_delay
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
-from stageapp.model.binding import Binding, binding_of, frozen_memory, numbers_of
+from stageapp.model.binding import Binding, frozen_memory
 from stageapp.model.derivative import differentiate, jacobian
 from stageapp.model.expression import (
     MEMORY,
@@ -26,15 +22,12 @@ from stageapp.model.expression import (
     ZERO,
     Expr,
     apply,
-    evaluate,
     rewrite,
     slot,
     total,
     walk,
 )
 from stageapp.model.native import INPUTS, Routine
-from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.wording import listing
 
 
 class SteadyEquations:
@@ -125,11 +118,7 @@ class SteadyEquations:
         lengths = out[:, 1 : 1 + len(spans)]
         if (lengths < 0).any():
             culprit = spans[int(np.argmax((lengths < 0).any(axis=0)))]
-            causes = listing(self.binding.parameters_in([culprit]))
-            raise StageAppError(
-                f"A delay{f' that depends on {causes}' if causes else ''} is negative at an "
-                "equilibrium, so the model asks for a time in the future."
-            )
+            raise StageAppError(negative_delay(self.binding.parameters_in([culprit])))
         matrices = np.zeros((len(out), lags * size * size))
         np.add.at(matrices.T, places, out[:, 1 + len(spans) :].T)
         terms = matrices.reshape(-1, lags, size, size)
@@ -139,96 +128,6 @@ class SteadyEquations:
 @lru_cache(maxsize=64)
 def equations_of(binding: Binding) -> SteadyEquations:
     return SteadyEquations(binding)
-
-
-class SteadyProblem:
-    """A scenario's equations with its numbers. The `free` parameters are made constants."""
-
-    def __init__(
-        self, scenario: Scenario, free: Sequence[str] = (), averaged: bool = False
-    ) -> None:
-        given = scenario
-        self.scenario = scenario = held_constant(scenario, free)
-        self.model = scenario.model
-        self.averaged = not features_of(scenario, free).has_equilibria
-        if self.averaged and not averaged:
-            varying = binding_of(scenario).varying
-            cause = (
-                f"{listing(varying)} var{'ies' if len(varying) == 1 else 'y'}"
-                if varying
-                else "its rates vary"
-            )
-            raise NoEquilibria(
-                f"This model has no equilibria, because {cause} in time. "
-                "The model with averaged coefficients can be analysed instead."
-            )
-        self.equations = equations = equations_of(binding_of(scenario))
-        means, is_long_run = equations.averaging.means(scenario)
-        self.values = np.array([*numbers_of(scenario), *means])
-        self.scales = usual_sizes(equations, self.values, scenario)
-        self.warnings: list[str] = []
-        if self.averaged and not is_long_run:
-            self.warnings.append(
-                "A coefficient does not repeat, so its mean is taken over the run."
-            )
-        for name in free:
-            if name in equations.binding.parameters_in(list(equations.averaging.terms)):
-                raise StageAppError(
-                    f"{name} shapes the seasons themselves, so the averaged model cannot follow "
-                    "it. Simulate the long run against it instead."
-                )
-            if name in equations.binding.shape_parameters:
-                raise StageAppError(f"{name} is a whole number, so it cannot be varied smoothly.")
-            if name in binding_of(given).varying:
-                self.warnings.append(f"{name} varies in time in the run, but is constant here.")
-
-    def values_with(self, parameters: Mapping[str, ArrayLike]) -> Floats:
-        """A row of values for each entry of the arrays, which are for free parameters."""
-        arrays = np.broadcast_arrays(*parameters.values())
-        rows = np.tile(self.values, (arrays[0].size, 1))
-        for name, array in zip(parameters, arrays, strict=True):
-            rows[:, self.equations.binding.parameter_index[name]] = array.ravel()
-        return rows
-
-    def catch(self, states: Floats, values: Floats) -> Floats | None:
-        routine = self.equations.catch
-        return tabulate(routine, states, values)[:, 0] if routine else None
-
-
-def held_constant(scenario: Scenario, names: Sequence[str]) -> Scenario:
-    """With these parameters as plain numbers: their means, if they were anything else."""
-    for name in names:
-        require_name(name, scenario.parameters, "parameter")
-    bound = binding_of(scenario).parameters
-    changes = {
-        n: time_mean(bound[n], scenario)[0]
-        for n in names
-        if type(scenario.parameters[n]) is not float
-    }
-    return scenario.changed(changes) if changes else scenario
-
-
-def quantity_at(
-    scenario: Scenario,
-    expression: Expr,
-    states: ArrayLike,
-    parameters: Mapping[str, ArrayLike] | None = None,
-) -> Floats:
-    """An expression of the model at each row of `states`, taken as equilibria."""
-    parameters = parameters or {}
-    scenario = held_constant(scenario, list(parameters))
-    binding, rows = binding_of(scenario), np.atleast_2d(np.asarray(states, float))
-    averaging = Averaging(binding.value_count)
-    steady = equations_of(binding).steady([expression], averaging)
-    values: list[ArrayLike] = [*numbers_of(scenario), *averaging.means(scenario)[0]]
-    for name, array in parameters.items():
-        values[binding.parameter_index[name]] = np.asarray(array, float)
-
-    def leaf(each: Expr) -> ArrayLike:
-        bank, index = each.data
-        return rows[:, index] if bank == INPUTS else values[index]
-
-    return np.asarray(evaluate(steady, leaf)[0] + np.zeros(len(rows)))
 
 
 def term_sizes(expressions: Sequence[Expr]) -> list[Expr]:

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from stageapp.analysis.equilibria.equations import SteadyEquations
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.sampling import spread_points
 from stageapp.kernel.calls import tabulate
-
-if TYPE_CHECKING:
-    from stageapp.analysis.equilibria.equations import SteadyEquations
-
 
 _MOST_FACES = 1024
 _WORK_OF_FACES = 2e5  # faces × n²

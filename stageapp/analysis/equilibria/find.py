@@ -5,19 +5,21 @@ from types import MappingProxyType
 import numpy as np
 
 from stageapp.analysis.equilibria.degeneracy import with_multiple_roots_merged
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import search
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.delay_form import INTEGRAL_REACH
+from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS
 from stageapp.analysis.results.equilibria import Equilibria, Equilibrium, Kind
+from stageapp.analysis.stability.growth import growth_of, kind_of
 from stageapp.analysis.stability.spectrum import spectrum
+from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE, NO_ORIGIN, Doubt, doubt_at
 from stageapp.analysis.wording.naming import outcome_name, ranked, species_in
 from stageapp.kernel.calls import tabulate
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
-MAY_BE_INCOMPLETE = "The search for equilibria was cut short, so some may be missing."
-_DEGENERATE_DOUBT = 1e-5  # of the pace: rounding moves the roots of such an equilibrium far
+_STABLE = (Kind.STABLE_NODE, Kind.STABLE_FOCUS)
 
 
 def find_equilibria(
@@ -37,12 +39,7 @@ def find_equilibria(
         name = ranked(outcome_name(steady.model, present[i]), alike.index(i), len(alike))
         equilibrium, doubts = _analyse(steady, found.states[i], found.isolated[i], name, task)
         equilibria.append(equilibrium)
-        warnings += [
-            f"Where {name}, {doubt}."
-            if present[i] or steady.model.species
-            else f"At the {name}, {doubt}."
-            for doubt in doubts
-        ]
+        warnings += [doubt_at(steady.model, name, doubt) for doubt in doubts]
         if task:
             task.report(len(equilibria) / len(order))
 
@@ -51,40 +48,38 @@ def find_equilibria(
         steady.model.species
         and np.isnan(tabulate(steady.equations.rates_only, origin, steady.values)).any()
     ):
-        warnings.append(
-            "The rates are undefined when every state is zero, so extinction is not listed."
-        )
+        warnings.append(NO_ORIGIN)
     return Equilibria(tuple(equilibria), steady.averaged, tuple(warnings))
 
 
 def _analyse(
     steady: SteadyProblem, state: Floats, is_isolated: bool, name: str, task: Task | None
-) -> tuple[Equilibrium, list[str]]:
+) -> tuple[Equilibrium, list[Doubt]]:
     linear = steady.equations.linearise(state[None, :], steady.values)
     found = spectrum(linear, task)
-    doubt = 0 if is_isolated else _DEGENERATE_DOUBT * linear.pace[0]
-    kind = _kind(found.roots, linear.zero[0] + doubt)
+    doubt = 0 if is_isolated else 10 * NEAR_THE_AXIS * linear.pace[0]
+    kind = kind_of(found.roots, linear.zero[0] + doubt)
     doubts = []
     if linear.repels_at_once[0]:
         kind = Kind.SADDLE
-        doubts.append("growth per head is infinite, so there are no roots to list")
+        doubts.append(Doubt.INFINITE_GROWTH)
     elif not found.roots:
-        doubts.append("the rates have no derivative, so stability cannot be decided")
+        doubts.append(Doubt.NO_DERIVATIVE)
     elif not found.is_complete:
-        doubts.append("the search for roots may have missed some")
-        if kind in _STABLE and linear.growing()[0][0] != 0:
+        doubts.append(Doubt.MISSED_ROOTS)
+        if kind in _STABLE and not growth_of(linear)[0].stable[0]:
             kind = Kind.BORDERLINE
     elif kind is Kind.BORDERLINE:
-        doubts.append("a root lies too near the imaginary axis to decide stability")
+        doubts.append(Doubt.ON_THE_AXIS)
     if not is_isolated:
-        doubts.append("the equilibrium is at a bifurcation, or is one of a whole curve of them")
+        doubts.append(Doubt.NOT_ISOLATED)
 
     roots = found.roots
     if steady.equations.form.has_integral and roots:
         reach = INTEGRAL_REACH / max(linear.delays.max(), 1e-300)
         trusted = next((i for i, root in enumerate(roots) if abs(root) > reach), len(roots))
         if not trusted and roots[0].imag:
-            doubts.append("the roots oscillate too fast for the rule that sums integral(…)")
+            doubts.append(Doubt.TOO_FAST)
         roots = roots[: max(trusted, 1)]
     catch = steady.catch(state[None, :], steady.values)
     return Equilibrium(
@@ -96,14 +91,3 @@ def _analyse(
         present=species_in(steady.model, state),
         catch=None if catch is None else float(catch[0]),
     ), doubts
-
-
-_STABLE = (Kind.STABLE_NODE, Kind.STABLE_FOCUS)
-
-
-def _kind(roots: tuple[complex, ...], zero: float) -> Kind:
-    if not roots or abs(roots[0].real) <= zero:
-        return Kind.BORDERLINE
-    if roots[0].real > 0:
-        return Kind.OSCILLATORY if roots[0].imag else Kind.SADDLE
-    return Kind.STABLE_FOCUS if roots[0].imag else Kind.STABLE_NODE

@@ -7,10 +7,10 @@ equilibria are looked for at every size, and they overrule a history that is far
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from stageapp.analysis.equilibria.equations import SteadyEquations
 from stageapp.analysis.equilibria.faces import faces_of
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.sampling import spread_points
@@ -19,9 +19,6 @@ from stageapp.kernel.calls import Roots, tabulate
 from stageapp.model.binding import binding_of
 from stageapp.model.expression import TIME, evaluate
 from stageapp.model.scenario import Scenario
-
-if TYPE_CHECKING:
-    from stageapp.analysis.equilibria.equations import SteadyEquations
 
 _CLOSE = 1.5  # decades
 _TOGETHER = 14.0  # decades by which starts stray, all states alike

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
 from stageapp.analysis.equilibria.faces import faces_of
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.sampling import spread_points
 from stageapp.kernel.calls import Roots
@@ -27,7 +27,7 @@ _WORK_PER_ROUND = 3e7
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SteadyStates:
     """Equilibria, sorted by the row of values that each belongs to."""
 
     rows: NDArray[np.int64]
@@ -44,7 +44,7 @@ def search(
     near: Floats | None = None,
     capacity: int = 64,
     task: Task | None = None,
-) -> Found:
+) -> SteadyStates:
     """For each row of `values`, with `starts` on each face in a round, and any `near` as well."""
     equations, n = steady.equations, steady.equations.n
     faces, has_all_faces = faces_of(equations, values, steady.scales)
@@ -80,7 +80,7 @@ def search(
             break
     rows, columns = np.nonzero(np.arange(roots.points.shape[1]) < roots.counts[:, None])
     is_full = roots.counts.max() == roots.points.shape[1]
-    return Found(
+    return SteadyStates(
         rows,
         roots.points[rows, columns],
         roots.kinds[rows, columns] == Root.ISOLATED,

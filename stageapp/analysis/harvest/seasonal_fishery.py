@@ -11,7 +11,7 @@ import numpy as np
 
 from stageapp.analysis.attractors.long_run import long_run
 from stageapp.analysis.cycles.attractor import find_attractor
-from stageapp.analysis.equilibria.equations import quantity_at
+from stageapp.analysis.equilibria.problem import quantity_at
 from stageapp.analysis.harvest.efforts import caught_by
 from stageapp.analysis.harvest.global_optimum import effort_scales
 from stageapp.analysis.harvest.seasonal_search import seasonal_optimum

@@ -7,11 +7,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
-from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import search
 from stageapp.analysis.numerics.arrays import Flags, Floats, Indices
 from stageapp.analysis.stability.real_roots import classify
+from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.kernel.calls import Roots, tabulate
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import core_count, parallel_map

@@ -9,11 +9,13 @@ import numpy as np
 
 from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.maps.defining import DefiningSystem, ParameterPlane
-from stageapp.analysis.maps.tracing import TracedCurve, correct, trace
+from stageapp.analysis.maps.tracing import PlaneStepper, TracedCurve, trace
+from stageapp.analysis.numerics.arclength import distances_to
 from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
 from stageapp.analysis.numerics.bracketing import bisect
 from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS
 from stageapp.analysis.results.equilibria import SpecialPoint, stretches_of
+from stageapp.analysis.stability.growth import block_growth
 from stageapp.errors import StageAppError
 from stageapp.model.wording import assignments
 from stageapp.task import Task
@@ -80,7 +82,8 @@ class CurveSearch:
         unexplained = np.ones(len(places), bool)
         for _ in range(_MOST_EXTRA_LINES):
             for each in self._traces:
-                unexplained[unexplained] = _distances(places[unexplained], each) > 1 / size
+                distances, _ = distances_to(each.points[:, :2], places[unexplained])
+                unexplained[unexplained] = distances.min(axis=1) > 1 / size
             if not unexplained.any():
                 return
             chosen = np.flatnonzero(unexplained)[unexplained.sum() // 2]
@@ -102,7 +105,7 @@ class CurveSearch:
 
     def _start_from(self, seed: SpecialPoint, shares: Floats, axis: int) -> None:
         system = DefiningSystem(self._plane, seed, shares, axis)
-        first = correct(system, system.seed, np.eye(len(system.seed))[1 - axis])
+        first = PlaneStepper(system).correct(system.seed, np.eye(len(system.seed))[1 - axis])
         if first is None or np.abs(first.point[:2] - shares).max() > 1e-4:
             if seed.changes_stability and 1e-3 < shares[axis] < 1 - 1e-3:
                 self._warn_lost(seed.type, shares)
@@ -128,18 +131,12 @@ def _both_known(regions: Codes) -> Flags:
     return np.asarray((regions[:, 1:] >= 0) & (regions[:, :-1] >= 0))
 
 
-def _distances(places: Floats, curve: TracedCurve) -> Floats:
-    starts, chords = curve.points[:-1, :2], np.diff(curve.points[:, :2], axis=0)
-    offsets = places[:, None, :] - starts
-    along = ((offsets * chords).sum(axis=2) / ((chords**2).sum(axis=1) + 1e-300)).clip(0, 1)
-    return np.asarray(np.linalg.norm(offsets - along[..., None] * chords, axis=2).min(axis=1))
-
-
 def _is_otherwise_stable(system: DefiningSystem, points: Floats) -> Flags:
+    """But for the curve's own root, which is near the axis."""
     linear = system.linear(points)
-    line = NEAR_THE_AXIS * float(np.nan_to_num(np.median(linear.pace))) + 1e-12
-    counts = [linear.part(block).count(line).counts for block in linear.blocks()]
-    return np.asarray((np.array(counts) <= 0).all(axis=0))
+    band = np.full(len(points), NEAR_THE_AXIS * np.nan_to_num(np.median(linear.pace)) + 1e-12)
+    counts = [block_growth(linear.part(block), band).growing for block in linear.blocks()]
+    return np.asarray(~np.any(counts, axis=0))
 
 
 def _takeover(found: TracedCurve, segment: int, before: bool) -> Floats | None:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.equilibria import SpecialPoint
 from stageapp.analysis.stability.linearisation import Linear
@@ -116,9 +116,8 @@ class DefiningSystem:
             return self._moore(rates / self._scales, states, values, points[:, -1])
         rates /= np.where(self._is_population, states[:, self._indices], self._scales)
         roots = 1j * np.exp(points[:, -1]) if self.type == "hopf" else np.zeros(len(points))
-        signs, logs = np.linalg.slogdet(
-            _characteristic(self._equations.linearise(states, values), self._block, roots)
-        )
+        part = self._equations.linearise(states, values).part(self._block)
+        signs, logs = np.linalg.slogdet(part.characteristic(roots[:, None])[:, 0])
         determinants = signs * np.exp(logs - logs.max())
         if self.type != "hopf":
             return np.column_stack([rates, determinants])
@@ -152,19 +151,9 @@ class DefiningSystem:
         beside = np.array([shares, shares + 1e-3 * (0.4321 - shares)])
         moved = state * 1.001 + np.where(self._equations.signed, 1e-3, 0) * self.plane.steady.scales
         linear = self._equations.linearise(np.array([state, moved]), self.plane.values(beside))
-        roots = np.full(2, 1j * frequency)
 
         def distance(block: np.ndarray) -> float:
-            delta = _characteristic(linear, block, roots)[0]
+            delta = linear.part(block).characteristic(np.array([1j * frequency]))[0, 0]
             return float(np.abs(np.linalg.eigvals(delta)).min())
 
         return min(linear.blocks(), key=distance)
-
-
-def _characteristic(linear: Linear, block: np.ndarray, roots: np.ndarray) -> np.ndarray:
-    """Δ of one block of each system, each at its own root."""
-    factors = np.exp(-roots[:, None] * linear.delays)
-    matrices = linear.matrices[:, :, block[:, None], block]
-    return np.asarray(
-        roots[:, None, None] * np.eye(len(block)) - np.einsum("st,stij->sij", factors, matrices)
-    )

@@ -10,13 +10,13 @@ import numpy as np
 from stageapp.analysis.attractors.census import Census, take_census
 from stageapp.analysis.attractors.classifier import Fates
 from stageapp.analysis.attractors.starts import consistent, held_at
-from stageapp.analysis.equilibria.equations import held_constant
-from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
+from stageapp.analysis.equilibria.problem import held_constant
 from stageapp.analysis.features import features_of
 from stageapp.analysis.maps.defining import ParameterPlane
 from stageapp.analysis.maps.grid import Numbering, centres, evaluate_all, in_chunks
 from stageapp.analysis.numerics.arrays import Codes, Floats
 from stageapp.analysis.results.attractors import Ending, Way
+from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate

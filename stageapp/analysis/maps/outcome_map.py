@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.maps.axes import map_axes
 from stageapp.analysis.maps.curves import Boundary, CurveSearch
 from stageapp.analysis.maps.defining import ParameterPlane

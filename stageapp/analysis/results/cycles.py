@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,6 +79,20 @@ class CycleBranch:
     def stretches(self) -> list[tuple[int, int]]:
         """The first and last vertex of each part that is stable, or unstable, throughout."""
         return stretches_of(self.stable)
+
+
+class BranchEnd(Enum):
+    RANGE = auto()
+    SHRINKS = auto()  # to an equilibrium, or to a cycle of half the period
+    CLOSES = auto()
+    DIES_OUT = auto()
+    ENDLESS = auto()
+    TOO_DEEP = auto()
+    JUMP = auto()
+    FUTURE = auto()
+    VERY_UNSTABLE = auto()
+    FAMILY = auto()  # every cycle is at one value of the parameter
+    STALLED = auto()
 
 
 class Change(StrEnum):

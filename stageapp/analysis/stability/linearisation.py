@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.analysis.numerics.arrays import Floats, Indices
+from stageapp.analysis.numerics.tolerances import ON_THE_AXIS
 from stageapp.kernel.calls import Counts, count_roots
 from stageapp.task import Task
 
@@ -26,7 +28,7 @@ class Linear:
     def zero(self) -> Floats:
         """For each system, how near the axis a root must be for its side to be in doubt."""
         pace = np.nan_to_num(self.pace, nan=1, posinf=1)
-        return 1e-8 * np.minimum(pace, 1) + 1e-13 * pace + 1e-300
+        return ON_THE_AXIS * np.minimum(pace, 1) + 1e-13 * pace + 1e-300
 
     @property
     def repels_at_once(self) -> NDArray[np.bool_]:
@@ -69,45 +71,25 @@ class Linear:
             parts.append(count_roots(self.matrices[rows], self.delays[rows], line))
         return Counts(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def characteristic(
-        self, roots: NDArray[np.complex128], system: int = 0
-    ) -> tuple[NDArray[np.complex128], ...]:
-        """Δ(λ) = λI − Σ A_j exp(−λ τ_j) and its derivative, at each of `roots`."""
-        matrices, delays = self.matrices[system], self.delays[system]
-        size = matrices.shape[-1]
-        flat, identity = matrices.reshape(len(delays), -1), np.eye(size)
-        factors = np.exp(-roots[:, None] * delays)
-        delta = roots[:, None, None] * identity - (factors @ flat).reshape(-1, size, size)
-        return delta, identity + ((factors * delays) @ flat).reshape(-1, size, size)
+    def systems(self, rows: Indices) -> Linear:
+        return replace(
+            self, matrices=self.matrices[rows], delays=self.delays[rows], pace=self.pace[rows]
+        )
 
-    def growing(self, task: Task | None = None) -> tuple[Indices, NDArray[np.bool_]]:
-        """For each system, the roots to the right of the axis (−1 if that is in doubt), and
-        whether one of them is real."""
-        total = np.zeros(len(self.pace), np.int64)
-        unsure, real = np.zeros((2, len(total)), bool)
-        for block in self.blocks():
-            part = self.part(block)
-            counts = part.count(task=task).counts
-            total += np.maximum(counts, 0)
-            unsure |= counts < 0
-            real |= part.has_real_among(counts)
-        return np.where(unsure & (total == 0), -1, total), real
+    def shifted(self, lines: Floats) -> Linear:
+        """Each system with its roots moved left by its own amount."""
+        matrices = self.matrices * np.exp(-lines[:, None] * self.delays)[:, :, None, None]
+        matrices[:, 0] -= lines[:, None, None] * np.eye(matrices.shape[-1])
+        return replace(self, matrices=matrices)
 
-    def has_real_among(self, counts: Indices) -> NDArray[np.bool_]:
-        """An odd count holds a real root. Otherwise, look for one along the real axis."""
-        real = (counts > 0) & (counts % 2 == 1)
-        even = np.flatnonzero((counts > 0) & ~real)
-        size = self.matrices.shape[-1]
-        for rows in np.array_split(even, len(even) * size * size // 2000 + 1) if len(even) else ():
-            matrices = self.matrices[rows]
-            reach = np.abs(np.linalg.eigvals(np.abs(matrices).sum(axis=1))).max(axis=1)
-            points = reach[:, None] * _ALONG_THE_AXIS
-            factors = np.exp(-points[:, :, None] * self.delays[rows, None, :])
-            delta = points[..., None, None] * np.eye(size) - np.einsum(
-                "spt,stij->spij", factors, matrices
-            )
-            real[rows] = (np.linalg.slogdet(delta).sign <= 0).any(axis=1)
-        return real
+    def characteristic(self, roots: NDArray[Any], derivative: bool = False) -> NDArray[Any]:
+        """Δ(λ) = λI − Σ A_j exp(−λ τ_j), or its derivative, as (systems, roots, size, size).
 
-
-_ALONG_THE_AXIS = np.concatenate([np.geomspace(1e-7, 0.05, 40), np.linspace(0.06, 1, 48)])
+        `roots` has a row for each system, or one row for all.
+        """
+        systems, terms, size, _ = self.matrices.shape
+        roots, delays = roots[..., None], self.delays[:, None, :]
+        factors = np.exp(-roots * delays) * (delays if derivative else -1)
+        delta = factors @ self.matrices.reshape(systems, terms, -1)
+        delta[..., :: size + 1] += 1 if derivative else roots
+        return np.asarray(delta.reshape(systems, -1, size, size))

@@ -136,7 +136,7 @@ def _chebyshev(nodes: int) -> tuple[Floats, Floats, Floats]:
 def _log_slope(linear: Linear, points: Complexes) -> Complexes:
     """The derivative of log det Δ; infinite at a root."""
     with np.errstate(all="ignore"):
-        delta, slope = linear.characteristic(points)
+        delta, slope = (linear.characteristic(points, order)[0] for order in (False, True))
         usable = np.isfinite(delta).all(axis=(1, 2))
         delta[~usable] = np.eye(delta.shape[-1])
         singular = np.linalg.slogdet(delta).sign == 0

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.analysis.equilibria.equations import SteadyProblem
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import search
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats

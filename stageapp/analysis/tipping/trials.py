@@ -11,11 +11,11 @@ import numpy as np
 from stageapp.analysis.attractors.census import take_census
 from stageapp.analysis.attractors.classifier import Attractor, Fates
 from stageapp.analysis.attractors.starts import consistent
-from stageapp.analysis.equilibria.equations import SteadyProblem
-from stageapp.analysis.equilibria.find import MAY_BE_INCOMPLETE
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics.arrays import Flags
 from stageapp.analysis.results.attractors import Ending, Way, ending_name
 from stageapp.analysis.seasons.averaging import forcing_period
+from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.analysis.wording.naming import ranked
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate

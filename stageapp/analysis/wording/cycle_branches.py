@@ -1,9 +1,6 @@
 """What is said about the special points and the ends of a branch of cycles."""
 
-from stageapp.analysis.cycles.branch import BranchEnd
-from stageapp.analysis.cycles.orbit import Orbit
-from stageapp.analysis.cycles.stepping import Event
-from stageapp.analysis.results.cycles import Change
+from stageapp.analysis.results.cycles import BranchEnd, Change
 from stageapp.model.wording import number
 
 _ENDS = {
@@ -23,38 +20,54 @@ _ENDS = {
 }
 
 
-def _where(symbol: str, orbit: Orbit) -> str:
-    return f"{symbol} = {number(orbit.shown_parameter)}"
+ONLY_FROM_RUNS = "A table drives a parameter, so only the cycles that runs reach are drawn."
 
 
-def ending(end: BranchEnd, symbol: str, orbit: Orbit) -> str | None:
+def undrawn_hopfs(count: int) -> str:
+    return (
+        f"The unstable cycles from {count} more Hopf point{'s' * (count > 1)} are not drawn. "
+        "A narrower range shows them."
+    )
+
+
+def unfollowed_hopf(symbol: str, value: float) -> str:
+    return f"The cycles from the Hopf point at {symbol} = {number(value)} could not be followed."
+
+
+def rough_multipliers(error: float) -> str:
+    return f"The multipliers are rough: the one that should be 1 is out by {error:.1g}."
+
+
+def ending(end: BranchEnd, symbol: str, value: float) -> str | None:
     """None for an end that needs no remark."""
     text = _ENDS.get(end)
-    return text and text.format(where=_where(symbol, orbit))
+    return text and text.format(where=f"{symbol} = {number(value)}")
 
 
-def explanation(event: Event, symbol: str) -> str:
-    where = _where(symbol, event.vertex.orbit)
-    side = "Above" if event.onward else "Below"
-    if event.type is Change.FOLD:
-        if event.changes_stability:
+def explanation(
+    change: Change, symbol: str, value: float, *, above: bool, matters: bool, is_invasion: bool
+) -> str:
+    """The change happens `above` the value, or below. It `matters` if it ends a stable cycle."""
+    where, side = f"{symbol} = {number(value)}", "Above" if above else "Below"
+    if change is Change.FOLD:
+        if matters:
             return (
                 f"{side} {where} the stable cycle is gone: it meets an unstable one, and the "
                 "state jumps away."
             )
         return f"Two unstable cycles meet at {where}, and are gone {side.lower()} it."
-    if event.is_invasion:
+    if is_invasion:
         return f"{side} {where} a species that is absent from this cycle can grow when rare."
-    if not event.changes_stability:
+    if not matters:
         gain = {
             Change.DOUBLING: "a disturbance that alternates from one period to the next",
             Change.TORUS: "a disturbance with a rhythm of its own",
             Change.BRANCHING: "another disturbance",
-        }[event.type]
+        }[change]
         return f"{side} {where} {gain} grows too, on a cycle that is unstable already."
     result = {
         Change.DOUBLING: "successive swings alternate, so the period doubles",
         Change.TORUS: "a second rhythm appears, so the swings wax and wane",
         Change.BRANCHING: "the state moves to another cycle, which branches off here",
-    }[event.type]
+    }[change]
     return f"{side} {where} this cycle is unstable: {result}."

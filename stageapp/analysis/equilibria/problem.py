@@ -1,0 +1,116 @@
+"""The equations of equilibrium with a scenario's numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stageapp.analysis.equilibria.equations import equations_of
+from stageapp.analysis.equilibria.scales import usual_sizes
+from stageapp.analysis.features import features_of
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.equilibria import NoEquilibria
+from stageapp.analysis.seasons.averaging import Averaging
+from stageapp.analysis.seasons.periods import time_mean
+from stageapp.errors import StageAppError
+from stageapp.kernel.calls import tabulate
+from stageapp.model.binding import binding_of, numbers_of
+from stageapp.model.expression import (
+    Expr,
+    evaluate,
+)
+from stageapp.model.native import INPUTS
+from stageapp.model.scenario import Scenario, require_name
+from stageapp.model.wording import listing
+
+
+class SteadyProblem:
+    """A scenario's equations with its numbers. The `free` parameters are made constants."""
+
+    def __init__(
+        self, scenario: Scenario, free: Sequence[str] = (), averaged: bool = False
+    ) -> None:
+        given = scenario
+        self.scenario = scenario = held_constant(scenario, free)
+        self.model = scenario.model
+        self.averaged = not features_of(scenario, free).has_equilibria
+        if self.averaged and not averaged:
+            varying = binding_of(scenario).varying
+            cause = (
+                f"{listing(varying)} var{'ies' if len(varying) == 1 else 'y'}"
+                if varying
+                else "its rates vary"
+            )
+            raise NoEquilibria(
+                f"This model has no equilibria, because {cause} in time. "
+                "The model with averaged coefficients can be analysed instead."
+            )
+        self.equations = equations = equations_of(binding_of(scenario))
+        means, is_long_run = equations.averaging.means(scenario)
+        self.values = np.array([*numbers_of(scenario), *means])
+        self.scales = usual_sizes(equations, self.values, scenario)
+        self.warnings: list[str] = []
+        if self.averaged and not is_long_run:
+            self.warnings.append(
+                "A coefficient does not repeat, so its mean is taken over the run."
+            )
+        for name in free:
+            if name in equations.binding.parameters_in(list(equations.averaging.terms)):
+                raise StageAppError(
+                    f"{name} shapes the seasons themselves, so the averaged model cannot follow "
+                    "it. Simulate the long run against it instead."
+                )
+            if name in equations.binding.shape_parameters:
+                raise StageAppError(f"{name} is a whole number, so it cannot be varied smoothly.")
+            if name in binding_of(given).varying:
+                self.warnings.append(f"{name} varies in time in the run, but is constant here.")
+
+    def values_with(self, parameters: Mapping[str, ArrayLike]) -> Floats:
+        """A row of values for each entry of the arrays, which are for free parameters."""
+        arrays = np.broadcast_arrays(*parameters.values())
+        rows = np.tile(self.values, (arrays[0].size, 1))
+        for name, array in zip(parameters, arrays, strict=True):
+            rows[:, self.equations.binding.parameter_index[name]] = array.ravel()
+        return rows
+
+    def catch(self, states: Floats, values: Floats) -> Floats | None:
+        routine = self.equations.catch
+        return tabulate(routine, states, values)[:, 0] if routine else None
+
+
+def held_constant(scenario: Scenario, names: Sequence[str]) -> Scenario:
+    """With these parameters as plain numbers: their means, if they were anything else."""
+    for name in names:
+        require_name(name, scenario.parameters, "parameter")
+    bound = binding_of(scenario).parameters
+    changes = {
+        n: time_mean(bound[n], scenario)[0]
+        for n in names
+        if type(scenario.parameters[n]) is not float
+    }
+    return scenario.changed(changes) if changes else scenario
+
+
+def quantity_at(
+    scenario: Scenario,
+    expression: Expr,
+    states: ArrayLike,
+    parameters: Mapping[str, ArrayLike] | None = None,
+) -> Floats:
+    """An expression of the model at each row of `states`, taken as equilibria."""
+    parameters = parameters or {}
+    scenario = held_constant(scenario, list(parameters))
+    binding, rows = binding_of(scenario), np.atleast_2d(np.asarray(states, float))
+    averaging = Averaging(binding.value_count)
+    steady = equations_of(binding).steady([expression], averaging)
+    values: list[ArrayLike] = [*numbers_of(scenario), *averaging.means(scenario)[0]]
+    for name, array in parameters.items():
+        values[binding.parameter_index[name]] = np.asarray(array, float)
+
+    def leaf(each: Expr) -> ArrayLike:
+        bank, index = each.data
+        return rows[:, index] if bank == INPUTS else values[index]
+
+    return np.asarray(evaluate(steady, leaf)[0] + np.zeros(len(rows)))

@@ -1,0 +1,47 @@
+"""The doubts that go with a list of equilibria, or with their diagram."""
+
+from enum import StrEnum
+
+from stageapp.model.model import Model
+from stageapp.model.wording import listing, number
+
+MAY_BE_INCOMPLETE = "The search for equilibria was cut short, so some may be missing."
+NO_ORIGIN = "The rates are undefined when every state is zero, so extinction is not listed."
+FAMILIES = (
+    "Some equilibria form whole curves at each value of the parameter, and no conserved total "
+    "was found that picks one. They are not drawn."
+)
+UNDECIDED_STRETCH = (
+    "Along part of a branch, stability could not be decided. It is drawn as unstable."
+)
+
+
+class Doubt(StrEnum):
+    INFINITE_GROWTH = "growth per head is infinite, so there are no roots to list"
+    NO_DERIVATIVE = "the rates have no derivative, so stability cannot be decided"
+    MISSED_ROOTS = "the search for roots may have missed some"
+    ON_THE_AXIS = "a root lies too near the imaginary axis to decide stability"
+    NOT_ISOLATED = "the equilibrium is at a bifurcation, or is one of a whole curve of them"
+    TOO_FAST = "the roots oscillate too fast for the rule that sums integral(…)"
+
+
+def doubt_at(model: Model, name: str, doubt: Doubt) -> str:
+    return f"{'Where' if model.species else 'At the'} {name}, {doubt}."
+
+
+def unmarked_hopfs(oscillations: int) -> str:
+    return (
+        f"Where more than {oscillations} oscillations grow already, further Hopf points are "
+        "not marked."
+    )
+
+
+def lost_branch(name: str, parameter: str, value: float) -> str:
+    return f"A branch ({name}) could not be followed beyond {parameter} = {number(value)}."
+
+
+def negative_delay(causes: list[str]) -> str:
+    return (
+        f"A delay{f' that depends on {listing(causes)}' if causes else ''} is negative at an "
+        "equilibrium, so the model asks for a time in the future."
+    )
