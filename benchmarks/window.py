@@ -76,7 +76,6 @@ def start(launched):
     painted = Painted(window.current_tab.time_series.view)
     run_until(lambda: painted.chart and painted.chart.layers)
     print(shown[0] - launched, time.time() - launched)
-    window.guards.clear()
     window.close()
 
 
@@ -140,7 +139,7 @@ def visit_tabs(window, holds):
         first = holds.longest
         holds.reset()
         for id in reversed(DRAGS):
-            window.change_model(load_scenario(id))
+            window.session.change_model(load_scenario(id))
             run_until(window.is_idle)
         print(f"{tab:32}{1000 * first:12.0f}{1000 * holds.longest:12.0f}")
     window.session.show_tab(window.pages.ids[0])
@@ -176,6 +175,7 @@ def main(seconds):
 
     from stageapp.files.catalogue import load_document, model_ids
     from stageapp.gui.shell.app import application, open_window
+    from stageapp.gui.state.guard import Guard
 
     print(f"\n{'ms (targets 2 and 500)':32}{'re-solve':>12}{'diagram':>12}")
     for id in model_ids():
@@ -186,6 +186,7 @@ def main(seconds):
     window, holds = open_window(None), Holds()
     window.resize(1366, 768)
     run_until(window.is_idle)
+    window.session.guard = Guard()  # nobody is there to answer
     painted = Painted(window.current_tab.time_series.view)
     print(f"\n{'ms, slider to curves (target 33)':32}{'median':>8}{'95%':>8}{'longest hold':>14}")
     for model, names in DRAGS.items():
@@ -201,7 +202,6 @@ def main(seconds):
     window.session.results.player.stop()
     visit_tabs(window, holds)
     print(f"MB after every tab: {megabytes():.0f}")
-    window.guards.clear()
     window.close()
 
 

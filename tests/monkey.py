@@ -1,4 +1,5 @@
 """Drives the window with random input. It finds the controls by itself, so it covers new tabs.
+After every action it checks that no work was lost.
 
 A long run, which also watches the memory:  python tests/monkey.py [--actions N] [--seed S]
 """
@@ -20,12 +21,15 @@ from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, QPoint
 from PySide6.QtGui import QDesktopServices, QTextCursor
 from PySide6.QtTest import QTest
 from windowing import click, drag, press, turn_wheel, type_into
+from work_audit import WorkAudit
 
-from stageapp.files.catalogue import load_document, model_ids
+from stageapp.files.catalogue import model_ids
+from stageapp.gui.editor.code_box import CodeBox
 from stageapp.gui.filing.welcome import welcome
 from stageapp.gui.plot.view import ChartView
 from stageapp.gui.selftest.tour import wait_until_idle
 from stageapp.gui.shell.app import application, open_window
+from stageapp.gui.state.guard import Guard
 from stageapp.gui.state.memory import trim
 
 TEXTS = [
@@ -34,6 +38,10 @@ TEXTS = [
 ]
 KEYS = ["Left", "Right", "Up", "Down", "PgUp", "PgDown", "Home", "End", "Space", "Return"]
 STAGE_KEYS = [*KEYS, "P", "S", "K", "R", "B", "Esc", "Esc"]
+FILING = [
+    *("type", "type", "type", "undo", "undo", "redo", "colleague", "lesson", "next", "add-step"),
+    *("new", "open", "save", "save", "save-as", "keep-model", "model-file", "sample"),
+]
 ROUND = 250  # actions between two looks at the memory
 PATIENCE = 60  # s; an action or a cancellation that takes longer is a hang
 MOST_GROWTH = 1.15  # from the first half's peak to the end
@@ -42,11 +50,15 @@ MOST_GROWTH = 1.15  # from the first half's peak to the end
 class Monkey(QObject):
     """It saves and opens files only in `folder`, and follows no link."""
 
-    def __init__(self, window, seed, folder):
+    def __init__(self, window, seed, folder, filing=0.15):
         super().__init__(window)
+        self.filing = filing  # the share of actions that edit, save or replace work
         self.window, self.folder, self.random = window, folder, random.Random(seed)
         self.recent = deque(maxlen=12)
         self.tabs = Counter()
+        self.audit = WorkAudit(window, folder)
+        self.losses = []
+        self.questions = Counter()
         self.done = self._goal = self._depth = 0
         self._loop = QEventLoop()
         self._timer = QTimer(self, singleShot=True)
@@ -75,7 +87,11 @@ class Monkey(QObject):
 
     def calm_down(self):
         """Back to the first view. False if the work that was under way would not stop."""
-        self.window.session.load(welcome())
+        session = self.window.session
+        session.provenance.note_bundled(welcome())
+        session.begin_afresh(welcome())
+        self.audit.answers.append("Don’t save")
+        self._audit()
         idle = wait_until_idle(self.window, PATIENCE)
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         return idle
@@ -97,6 +113,13 @@ class Monkey(QObject):
             self._use_cover(cover) if cover else self._use_window()
         finally:
             self._depth -= 1
+        if not self._depth and not W.QApplication.activeModalWidget():
+            self._audit()
+
+    def _audit(self):
+        self.audit.check()
+        self.losses += [f"{each}, after {'; '.join(self.recent)}" for each in self.audit.faults]
+        self.audit.faults.clear()
 
     def _cover(self):
         """The menu, dialog or other window that is in front."""
@@ -111,11 +134,17 @@ class Monkey(QObject):
         self.recent.append(f"in {type(cover).__name__} {cover.windowTitle()}")
         cover.setProperty("monkey", True)
         if isinstance(cover, W.QMessageBox):
-            click(self.random.choice(cover.buttons()))
+            answer = self.random.choice(cover.buttons())
+            self.questions[cover.windowTitle()] += 1
+            self.recent.append(answer.text())
+            self.audit.answers.append(answer.text().replace("&", ""))
+            click(answer)
         elif self.done > self._goal or self.random.random() < 0.15:
             cover.close()
         elif isinstance(cover, W.QFileDialog):
             self._name_file(cover)
+        elif isinstance(cover, W.QInputDialog):
+            type_into(cover.findChild(W.QLineEdit), self.random.choice(("Cod", "Hake")))
         elif isinstance(cover, W.QMenu):
             cover.close()
             self._command(cover)
@@ -127,7 +156,9 @@ class Monkey(QObject):
 
     def _name_file(self, dialog):
         saving = dialog.acceptMode() == W.QFileDialog.AcceptMode.AcceptSave
-        paths = [self.folder / f"file{self.done}"] if saving else sorted(self.folder.iterdir())
+        paths = sorted(path for path in self.folder.iterdir() if not path.name.startswith("."))
+        if saving:  # few names, so that it often picks one that is taken
+            paths = [self.folder / f"file{number}" for number in range(3)]
         if paths:
             dialog.findChild(W.QLineEdit).setText(str(self.random.choice(paths)))
             press(dialog.findChild(W.QLineEdit), "Return")
@@ -138,13 +169,41 @@ class Monkey(QObject):
         window, chance = self.window, self.random.random()
         if chance < 0.03:
             self.recent.append(id := self.random.choice(model_ids()))
-            window.change_model(load_document(id).scenario)
-        elif chance < 0.10:
+            window.toolbar.selector.chosen.emit(id)
+        elif chance < 0.03 + self.filing:
+            self._work_on_files()
+        elif (chance := self.random.random()) < 0.10:
             self._turn_tab(window.pages.tabBar())
         elif chance < 0.25:
             self._command(self.random.choice(list(window.menus.values())))
         else:
             self._use_control(window.current_tab if chance < 0.65 else window)
+
+    def _work_on_files(self):
+        """What could lose work is too rare among all the controls, so it is chosen on purpose."""
+        window, name = self.window, self.random.choice(FILING)
+        self.recent.append(name)
+        if name == "type":
+            if not any(box.isVisible() for box in window.findChildren(CodeBox)):
+                window.commands["edit-model"].trigger()
+            box = window.findChild(CodeBox)
+            box.moveCursor(QTextCursor.MoveOperation.End)
+            self.audit.is_typing = True
+            press(box, "Return")
+            QTest.keyClicks(box, self.random.choice(("# ", "# ", "# ", "")) + str(self.done))
+        elif name == "colleague":
+            if window.file.path:
+                self.audit.change_as_a_colleague(window.file.path)
+        elif name in ("undo", "redo"):
+            self._trigger(window.menus["edit"].actions()[name == "redo"])
+        elif name == "lesson":
+            self._command(window.menus["lessons"])
+        else:
+            window.commands[name].trigger()
+
+    def _trigger(self, action):
+        self.audit.is_undoing = action in self.window.menus["edit"].actions()[:2]
+        action.trigger()
 
     def _command(self, menu):
         menu.aboutToShow.emit()
@@ -153,7 +212,7 @@ class Monkey(QObject):
         if actions:
             action = self.random.choice(actions)
             self.recent.append(action.text())
-            self._command(action.menu()) if action.menu() else action.trigger()
+            self._command(action.menu()) if action.menu() else self._trigger(action)
 
     def _use_control(self, within):
         found = [
@@ -184,10 +243,13 @@ class Monkey(QObject):
         cursor = QTextCursor(box.document())
         cursor.setPosition(self.random.randrange(box.document().characterCount()))
         box.setTextCursor(cursor)
+        self.audit.is_typing = isinstance(box, CodeBox)
         if self.random.random() < 0.5:
             QTest.keyClicks(box, self.random.choice(TEXTS))
         else:
-            press(box, self.random.choice(("Backspace", "Return", "Ctrl+Z")))
+            key = self.random.choice(("Backspace", "Return", "Ctrl+Z"))
+            self.audit.is_undoing = key == "Ctrl+Z" and not box.document().isUndoAvailable()
+            press(box, key)
 
     def _pick_row(self, view):
         if self.random.random() < 0.5:
@@ -210,7 +272,7 @@ class Monkey(QObject):
         )()
 
 
-def main(actions, seed, folder):
+def main(actions, seed, filing, folder):
     sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
     from window import megabytes
 
@@ -218,7 +280,7 @@ def main(actions, seed, folder):
     window = open_window(None)
     window.resize(1366, 768)
     window.finish_opening()
-    monkey, faults, sizes = Monkey(window, seed, folder), Counter(), []
+    monkey, faults, sizes = Monkey(window, seed, folder, filing), Counter(), []
 
     def note(*raised):
         text = "".join(traceback.format_exception(*raised))
@@ -246,9 +308,11 @@ def main(actions, seed, folder):
         )
     if len(sizes) >= 8 and sizes[-1] > MOST_GROWTH * max(sizes[: len(sizes) // 2]):
         faults["growth in memory"] += 1
+    faults.update(monkey.losses)
+    print(f"Questions answered: {dict(monkey.questions)}")
     print(f"Actions by tab: {dict(monkey.tabs)}")
     print(f"Faults: {[fault.splitlines()[-1] for fault in faults] or 'none'}")
-    window.guards.clear()
+    window.session.guard = Guard()
     window.close()
     return int(bool(faults))
 
@@ -257,9 +321,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--actions", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--filing", type=float, default=0.15, help="the share of work on files")
     options = parser.parse_args()
     faulthandler.enable()
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as home, tempfile.TemporaryDirectory() as files:
         os.environ["STAGEAPP_HOME"] = home
-        sys.exit(main(options.actions, options.seed, Path(files)))
+        sys.exit(main(options.actions, options.seed, options.filing, Path(files)))

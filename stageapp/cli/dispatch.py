@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from stageapp.cli import commands
+from stageapp.cli.file_options import check_outputs
+from stageapp.cli.output import is_closed_pipe, silence
 from stageapp.errors import StageAppError, did_you_mean
 from stageapp.version import __version__
 
 _REFUSED = 1
-_INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,29 +28,29 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line, and return the exit status."""
+def dispatch(argv: Sequence[str]) -> int:
+    """The exit status."""
     _prepare_streams()
+    try:
+        status = _run(argv)
+        sys.stdout.flush()
+    except (StageAppError, OSError) as error:
+        if isinstance(error, OSError) and is_closed_pipe(error):
+            silence(sys.stdout)
+        else:
+            print(f"stageapp: {error}", file=sys.stderr)
+        return _REFUSED
+    return status
+
+
+def _run(argv: Sequence[str]) -> int:
     parser, names = _parser()
     try:
-        options = parser.parse_args(_with_command(sys.argv[1:] if argv is None else argv, names))
-        status = options.run(options)
-        sys.stdout.flush()
+        options = parser.parse_args(_with_command(argv, names))
+        check_outputs(options)
+        return options.run(options) or 0
     except SystemExit as stop:  # argparse has printed the help or the fault
         return int(stop.code or 0)
-    except StageAppError as error:
-        print(f"stageapp: {error}", file=sys.stderr)
-        return _REFUSED
-    except KeyboardInterrupt:
-        return _INTERRUPTED
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Without this, the exit's flush fails too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _REFUSED
-    except OSError as error:
-        print(f"stageapp: {error}", file=sys.stderr)
-        return _REFUSED
-    return status or 0
 
 
 def _parser() -> tuple[argparse.ArgumentParser, list[str]]:

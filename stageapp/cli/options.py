@@ -6,11 +6,11 @@ import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import wraps
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from stageapp.cli.file_options import add_output, save_scenario
+from stageapp.cli.output import is_closed_pipe
 from stageapp.errors import StageAppError
-from stageapp.files.atomic import check_target
 
 if TYPE_CHECKING:
     from stageapp.charts.spec.description import Chart
@@ -37,13 +37,11 @@ def add_model_command(
     parser.add_argument("--preset", metavar="ID", help="start from one of the model's presets")
     add_assignments(parser, "--set", "NAME=VALUE", "a parameter: a number or an expression of t")
     add_assignments(parser, "--history", "STATE=VALUE", "a state's values up to the start")
-    parser.add_argument(
-        "--save", metavar="FILE.stage", type=Path, help="save the model and these values"
-    )
+    add_output(parser, "--save", "A scenario file's", [".stage"], "save the model and these values")
     if plot:
-        parser.add_argument(
-            "--plot", metavar="FILE", type=Path, help="save the chart as .pdf, .svg, .png or .csv"
-        )
+        endings = ".pdf", ".svg", ".png", ".csv"
+        help = "save the chart as .pdf, .svg, .png or .csv"
+        add_output(parser, "--plot", "A chart's file", endings, help)
     if json:
         parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser
@@ -93,40 +91,17 @@ def plot(options: argparse.Namespace, make: Callable[[], Chart | Sequence[Chart]
 def _saving(run: Run) -> Run:
     @wraps(run)
     def run_and_save(options: argparse.Namespace) -> int | None:
-        _check_targets(options)
         try:
             status = run(options)
-        except BrokenPipeError:  # the result was found, but `head` did not want all of it
-            _save(options)
+        except OSError as error:
+            if is_closed_pipe(error):  # the result was found, but `head` did not want all of it
+                save_scenario(options)
             raise
         if not status:
-            _save(options)
+            save_scenario(options)
         return status
 
     return run_and_save
-
-
-def _check_targets(options: argparse.Namespace) -> None:
-    """Refuse a wrong file name before the work, not after it."""
-    if options.save:
-        # Another ending is most likely a slip, which would overwrite a model or a table.
-        require(
-            options.save.suffix.lower() == ".stage",
-            f"A scenario file's name ends in .stage, and '{options.save.name}' does not.",
-        )
-        check_target(options.save)
-    if getattr(options, "plot", None):
-        from stageapp.charts.output.export import format_of
-
-        format_of(options.plot)
-        check_target(options.plot)
-
-
-def _save(options: argparse.Namespace) -> None:
-    if options.save:
-        from stageapp.files.scenario_file import write_document
-
-        write_document(options.save, options.document)
 
 
 def require(condition: bool, problem: str) -> None:

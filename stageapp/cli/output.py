@@ -1,11 +1,14 @@
 """Prints results to standard output, and warnings to standard error."""
 
+import errno
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from enum import Enum
-from typing import Any
+from typing import Any, TextIO
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -21,7 +24,24 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def warn(sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        print(f"warning: {sentence}", file=sys.stderr)
+        try:
+            print(f"warning: {sentence}", file=sys.stderr)
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
+            silence(sys.stderr)  # the work, and the files that it writes, are still wanted
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader has gone, as `head` does. Windows calls that an invalid argument."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
+
+
+def silence(stream: TextIO) -> None:
+    """After its pipe has closed. Without this, the exit's flush fails too."""
+    with suppress(OSError), open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _cell(value: object) -> str:

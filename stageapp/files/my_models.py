@@ -8,7 +8,6 @@ from pathlib import Path
 
 from stageapp import limits
 from stageapp.errors import StageAppError
-from stageapp.files.atomic import write_atomically
 from stageapp.files.model_file import parse_model
 from stageapp.files.section import Section, with_plain_spaces
 from stageapp.files.text import read_text
@@ -65,7 +64,13 @@ def place_for(name: str) -> Path:
 
 def is_kept(model: Model) -> bool:
     """Whether one of the user's models has exactly this text."""
-    return any(_text_in(path) == model.source for path in _model_files(models_folder()))
+    return any(text_in(path) == model.source for path in _model_files(models_folder()))
+
+
+def stored_texts() -> set[str]:
+    """The text of each model of the user's, of the catalogue, and among the templates."""
+    folders = models_folder(), bundled("resources") / "models", bundled("resources") / "templates"
+    return {text_in(path) for folder in folders for path in _model_files(folder)} - {""}
 
 
 def renamed(model: Model, name: str, id: str) -> Model:
@@ -77,13 +82,6 @@ def renamed(model: Model, name: str, id: str) -> Model:
     return parse_model(tomlkit.dumps(text), id)
 
 
-def save_my_model(model: Model) -> Path:
-    """This replaces a model of the same name."""
-    path = made_models_folder() / place_for(model.name).name
-    write_atomically(path, model.source.encode(errors="replace"))
-    return path
-
-
 def _model_files(folder: Path) -> list[Path]:
     try:
         paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".toml")
@@ -93,18 +91,19 @@ def _model_files(folder: Path) -> list[Path]:
 
 
 def _listed(folder: Path) -> list[Listed]:
-    return [Listed(_name_in(path), path) for path in _model_files(folder)]
+    return [Listed(name_in(path), path) for path in _model_files(folder)]
 
 
-def _text_in(path: Path) -> str:
+def text_in(path: Path) -> str:
+    """Empty if it cannot be read."""
     try:
         return read_text(path, limits.MODEL_FILE_BYTES)
     except StageAppError:
         return ""
 
 
-def _name_in(path: Path) -> str:
+def name_in(path: Path) -> str:
     try:
-        return Section.parse(_text_in(path)).text("name", path.stem)
+        return Section.parse(text_in(path)).text("name", path.stem)
     except StageAppError:
         return path.stem

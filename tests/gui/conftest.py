@@ -6,6 +6,7 @@ from windowing import settle
 
 from stageapp.files.catalogue import load_document
 from stageapp.gui.shell.window import MainWindow
+from stageapp.gui.state.guard import Guard
 from stageapp.model.document import Document
 
 
@@ -35,7 +36,7 @@ def open_window(qtbot):
     gc.disable()
     yield open_window
     for window in windows:
-        window.guards.clear()
+        window.session.guard = Guard()
         window.close()
         window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

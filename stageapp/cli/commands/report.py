@@ -1,17 +1,14 @@
 """`report`: a scenario and its results as one HTML file."""
 
 import argparse
-from pathlib import Path
 
-from stageapp.cli.options import Commands, add_model_command, require, scenario_from
-from stageapp.files.atomic import check_target
+from stageapp.cli.file_options import add_output
+from stageapp.cli.options import Commands, add_model_command, scenario_from
 
 
 def register(commands: Commands) -> None:
     parser = add_model_command(commands, "report", _report, json=False)
-    parser.add_argument(
-        "--output", metavar="FILE.html", type=Path, help="by default, standard output"
-    )
+    add_output(parser, "--output", "A report's", (".html", ".htm"), "by default, standard output")
 
 
 def _report(options: argparse.Namespace) -> None:
@@ -22,9 +19,4 @@ def _report(options: argparse.Namespace) -> None:
     if options.output is None:
         print(report_html(options.document), end="")
         return
-    require(
-        options.output.suffix.lower() in (".html", ".htm"),
-        f"A report's name ends in .html, and '{options.output.name}' does not.",
-    )
-    check_target(options.output)
     save_report(options.document, options.output)

@@ -14,7 +14,7 @@ from stageapp.files.model_file import parse_model
 from stageapp.gui.editor.code_box import CodeBox
 from stageapp.gui.editor.keeping import save_to_my_models
 from stageapp.gui.help.manual import show_manual
-from stageapp.gui.state.draft import draft_of, with_draft, with_edited_model
+from stageapp.gui.state.draft import draft_of, text_of, with_edited_model
 from stageapp.gui.state.workers import Job
 from stageapp.gui.widgets.buttons import button
 from stageapp.gui.widgets.document_window import DocumentWindow
@@ -34,7 +34,6 @@ _STALE_THEORY = (
 class Editor(SidePanel):
     def __init__(self, window: DocumentWindow, templates: QMenu) -> None:
         super().__init__(window, "Model editor", share=0.4)
-        self.made: Model | None = None  # the last model that was typed here
         self._session = session = window.session
         self._reading: Job[Model] = Job(session.workers, "Reading the model")
         self._checking: Job[bool] = Job(session.workers, "Checking the model")
@@ -74,12 +73,11 @@ class Editor(SidePanel):
         if (text := self.box.text()) != self._text:
             self._text = text
             self._pause.start()
-            self._session.edit(with_draft(self._session.document, text))
+            self._session.type_model(text)
 
     def _follow(self) -> None:
         model, draft = self._session.model, draft_of(self._session.document)
-        text = model.source if draft is None else draft
-        if text != self._text:
+        if (text := text_of(self._session.document)) != self._text:
             self._fill(text)
         if draft is None:
             self._reading.clear()
@@ -107,7 +105,6 @@ class Editor(SidePanel):
         if not job.fresh or job.key != draft_of(session.document):
             return
         if job.result:
-            self.made = job.result
             # The typing was the edit, so this adds no step to undo.
             session.restore(with_edited_model(session.document, job.result))
         else:

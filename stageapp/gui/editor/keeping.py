@@ -2,43 +2,30 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from PySide6.QtWidgets import QInputDialog
 
 from stageapp.errors import StageAppError
 from stageapp.files.atomic import write_atomically
 from stageapp.files.catalogue import load_model, model_ids
-from stageapp.files.my_models import is_kept, place_for, renamed, save_my_model
+from stageapp.files.ledger import Content
+from stageapp.files.my_models import (
+    made_models_folder,
+    place_for,
+    renamed,
+    text_in,
+)
 from stageapp.gui.state.draft import draft_of, settled, with_edited_model
-from stageapp.gui.widgets.dialogs import Answer, ask, may_replace, tell
+from stageapp.gui.state.session import Session
+from stageapp.gui.widgets.dialogs import tell
 from stageapp.gui.widgets.document_window import DocumentWindow
 from stageapp.gui.widgets.file_dialogs import choose_to_save, file_name
+from stageapp.model.document import Document
 from stageapp.model.model import Model
+from stageapp.model.scenario import Scenario
 
 _REFUSED = "The model was not saved"
-
-
-def may_leave_edits(window: DocumentWindow) -> bool:
-    """Ask before a model that exists only in the editor gives way to another."""
-
-    def is_safe() -> bool:
-        document = window.session.document
-        return draft_of(document) is None and is_kept(document.scenario.model)
-
-    if not window.isWindowModified() or is_safe():
-        return True
-    answer = ask(
-        window,
-        "Keep your model?",
-        f"Your changes to “{window.session.model.name}” are not saved.",
-        {
-            Answer.Save: "&Save to My models…",
-            Answer.Discard: "&Don’t save",
-            Answer.Cancel: "Cancel",
-        },
-    )
-    if answer == Answer.Save:
-        save_to_my_models(window)
-    return answer == Answer.Discard or is_safe()
 
 
 def save_to_my_models(window: DocumentWindow) -> None:
@@ -47,34 +34,45 @@ def save_to_my_models(window: DocumentWindow) -> None:
     is_taken = model.id in model_ids() and load_model(model.id).name == model.name
     suggestion = f"{model.name} (my version)" if is_taken else model.name
     prompt = "The name under which it is listed in My models:"
-    name, accepted = QInputDialog.getText(window, "Save to My models", prompt, text=suggestion)
+    name, accepted = QInputDialog.getText(
+        window.in_front(), "Save to My models", prompt, text=suggestion
+    )
     if not (accepted and (name := name.strip())):
         return
-    place = place_for(name)
-    is_another = place.exists() and place.stem != model.id
-    if is_another and not may_replace(window, f"You have a model named “{name}”."):
-        return
+    session, place = window.session, place_for(name)
+    # A colleague's model may have the same name and id, but was not typed from this file's text.
+    is_own = place.stem == model.id and session.provenance.descends(model.source, text_in(place))
     try:
-        model = renamed(model, name, place.stem)
-        save_my_model(model)
+        named = renamed(model, name, place.stem)
+        made_models_folder()
+        if not session.guard.may_write(place, Content.MODEL, is_own=is_own):
+            return
+        _write(session, place, named)
     except StageAppError as error:
-        tell(window, _REFUSED, error)
+        tell(window.in_front(), _REFUSED, error)
         return
-    window.session.restore(with_edited_model(window.session.document, model))
-    window.session.notified.emit(f"Saved under My models, in {place}.")
+    session.provenance.note_typing(model.source, named.source)
+    session.restore(with_edited_model(session.document, named))
+    session.notified.emit(f"Saved under My models, in {place}.")
 
 
 def save_as_model_file(window: DocumentWindow) -> None:
     if not (model := _valid_model(window)):
         return
-    suggestion = file_name(model.name, "toml")
-    if path := choose_to_save(window, "Save the model", {"toml": "Model file"}, suggestion):
+    session, suggestion = window.session, file_name(model.name, "toml")
+    path = choose_to_save(window, "Save the model", {"toml": "Model file"}, suggestion)
+    if path and session.guard.may_write(path, Content.MODEL):
         try:
-            write_atomically(path, model.source.encode(errors="replace"))
+            _write(session, path, model)
         except StageAppError as error:
             tell(window, _REFUSED, error)
         else:
-            window.session.notified.emit(f"Saved {path}.")
+            session.notified.emit(f"Saved {path}.")
+
+
+def _write(session: Session, path: Path, model: Model) -> None:
+    write_atomically(path, model.source.encode(errors="replace"))
+    session.provenance.note_written(path, Content.MODEL, Document(Scenario.of(model)))
 
 
 def _valid_model(window: DocumentWindow) -> Model | None:

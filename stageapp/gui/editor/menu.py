@@ -11,7 +11,7 @@ from PySide6.QtGui import QDesktopServices
 
 from stageapp.files.model_file import read_model
 from stageapp.files.my_models import made_models_folder, templates
-from stageapp.gui.editor.keeping import may_leave_edits, save_as_model_file, save_to_my_models
+from stageapp.gui.editor.keeping import save_as_model_file, save_to_my_models
 from stageapp.gui.state.draft import draft_of
 from stageapp.gui.widgets.document_window import DocumentWindow
 from stageapp.gui.widgets.text import literal
@@ -36,7 +36,6 @@ class EditorCommands(QObject):
         add("keep-model", "Save to &My models…", partial(save_to_my_models, window))
         add("model-file", "Save as a model &file…", partial(save_as_model_file, window))
         add("models-folder", "&Open the folder of My models", _open_folder)
-        window.model_guards.append(self._may_leave)
         window.session.loaded.connect(self._show_draft)
         self._show_draft()
 
@@ -53,13 +52,8 @@ class EditorCommands(QObject):
             self.open()
 
     def _start_from(self, template: Path) -> None:
-        self._window.change_model(Scenario.of(read_model(template)))
-        self.open()
-
-    def _may_leave(self) -> bool:
-        session = self._window.session
-        edited = self.editor is not None and self.editor.made is session.model
-        return not (edited or draft_of(session.document)) or may_leave_edits(self._window)
+        if self._window.session.change_model(Scenario.of(read_model(template))):
+            self.open()
 
     def _show_draft(self) -> None:
         if draft_of(self._window.session.document) is not None:

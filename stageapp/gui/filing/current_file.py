@@ -1,13 +1,14 @@
-"""The file behind a window: opening, saving, and not losing what is unsaved."""
+"""The file behind a window: opening, saving, and recovering what was not saved."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, Signal
 
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_document
+from stageapp.files.ledger import Content, UsedFile
 from stageapp.files.scenario_file import SUFFIX, is_scenario_file, read_document, write_document
 from stageapp.gui.filing import recent
 from stageapp.gui.filing.recovery import Copy, Keeper, left_behind
@@ -15,32 +16,40 @@ from stageapp.gui.filing.welcome import welcome
 from stageapp.gui.state.changes import is_unsaved
 from stageapp.gui.state.draft import draft_of, settled
 from stageapp.gui.tabs.data.menu import TABLES, is_table_file, open_table
-from stageapp.gui.widgets.dialogs import Answer, ask, may_replace, question, tell
+from stageapp.gui.widgets.dialogs import Answer, question, tell
 from stageapp.gui.widgets.document_window import DocumentWindow
 from stageapp.gui.widgets.file_dialogs import choose_to_open, choose_to_save, file_name
 from stageapp.model.document import Document
 
 _OPENED = ("Scenarios and models (*.stage *.toml)", TABLES, "All files (*)")
-_Stamp = tuple[int, int] | None
 
 
 class CurrentFile(QObject):
+    written = Signal()
+
     def __init__(self, window: DocumentWindow, opened_from: Path | None) -> None:
         super().__init__(window)
-        self.path: Path | None = None
         self._window = window
         self._session = session = window.session
         self._saved: Document | None = session.document  # None: recovered, and not saved since
-        self._stamp: _Stamp = None
+        self._provenance = session.provenance
+        self._origin: UsedFile | None = None
         self._keeper = Keeper(self)
         self._keeper.failed.connect(session.notified)
         session.loaded.connect(self._begin_afresh)
         session.changed.connect(self._follow)
-        window.guards.append(self._may_discard)
         window.installEventFilter(self)
         if opened_from:
+            file = UsedFile.now(opened_from, Content.of_model_source(opened_from))
+            self._provenance.note_read(file, session.document)
             self._came_from(opened_from)
-        self._follow()
+        else:
+            self._provenance.note_bundled(session.document)
+            self._follow()
+
+    @property
+    def path(self) -> Path | None:
+        return self._origin.path if self._origin else None
 
     @property
     def unsaved(self) -> bool:
@@ -52,8 +61,7 @@ class CurrentFile(QObject):
         return self.path.name if self.path else self._session.document.title or "Untitled"
 
     def new(self) -> None:
-        if self._window.may_discard():
-            self._session.load(welcome())
+        self._session.load_bundled(welcome())
 
     def choose_and_open(self) -> None:
         if path := choose_to_open(self._window, "Open", _OPENED):
@@ -65,39 +73,41 @@ class CurrentFile(QObject):
             return
         try:
             # First, so that nobody gives up their work for a file that will not open.
-            stamp, document = _stamp_of(path), load_document(path)
-            if not self._window.may_discard():
+            file, document = _read(path)
+            if not self._session.guard.may_close():
                 return
-            if stamp != _stamp_of(path):  # the answer was to save, into this very file
-                document = load_document(path)
+            if file.has_changed():  # as when the answer was to save, into this very file
+                file, document = _read(path)
         except StageAppError as error:
             tell(self._window, "The file cannot be opened", error)
             return
-        self._session.load(document)
+        self._session.begin_afresh(document)
+        self._provenance.note_read(file, document)
         self._came_from(path)
-        self._follow()
 
     def save(self) -> bool:
-        if self.path is None:
-            return self.save_as()
-        if _stamp_of(self.path) not in (None, self._stamp) and not may_replace(
-            self._window, f"{self.path.name} has changed on the disk since you opened or saved it."
-        ):
-            return False
-        return self._write(self.path)
+        return self._write(self.path, is_own=True) if self.path else self.save_as()
 
     def save_as(self) -> bool:
         title = self._session.document.title or self._session.model.name
         suggestion = self.path or file_name(title, SUFFIX[1:])
-        path = choose_to_save(self._window, "Save", {SUFFIX[1:]: "Scenario"}, suggestion)
-        return path is not None and self._write(path)
+        path = choose_to_save(self._window.in_front(), "Save", {SUFFIX[1:]: "Scenario"}, suggestion)
+        return path is not None and self._write(path, is_own=False)
+
+    def give_up(self) -> None:
+        """The user does not want the unsaved work, so it is not offered again."""
+        self._keeper.forget()
+
+    def flush(self) -> None:
+        """Wait until the recovery copy is up to date."""
+        self._keeper.flush()
 
     def offer_recovery(self) -> bool:
         """Ask about work that an earlier start left unsaved, if there is any."""
         copy = left_behind()
         if copy is None:
             return False
-        work = f"changes to {copy.origin.name}" if copy.origin else "work"
+        work = f"changes to {copy.origin.path.name}" if copy.origin else "work"
         box = question(
             self._window,
             "Recover unsaved work?",
@@ -112,7 +122,7 @@ class CurrentFile(QObject):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Hide:  # as when it closes
-            self._keeper.flush()
+            self.flush()
         return False
 
     def _settle(self, copy: Copy, answer: Answer) -> None:
@@ -128,28 +138,31 @@ class CurrentFile(QObject):
         except StageAppError as error:
             tell(self._window, "The work cannot be recovered", f"{error}\n\nIt is in {copy.file}.")
             return False
-        if not self._window.may_discard():
+        if not self._session.load(document):
             return False
-        self._session.load(document)
         self._keeper.take_over(copy)
-        self.path, self._saved = copy.origin, None
-        # If the file is newer than the copy, somebody has saved it since, and Save must ask.
-        stamp = _stamp_of(self.path) if self.path else None
-        self._stamp = stamp if stamp and stamp[0] <= copy.time.timestamp() * 1e9 else None
+        self._saved = None
+        if origin := copy.origin:
+            self._origin = origin
+            # As it was when the work began, so that Save asks if anyone has changed it since.
+            self._provenance.ledger.note(origin)
         self._follow()
         return True
 
-    def _write(self, path: Path) -> bool:
+    def _write(self, path: Path, *, is_own: bool) -> bool:
+        if not self._session.guard.may_write(path, Content.SCENARIO, is_own=is_own):
+            return False
         self._session.end_gesture()
         self._session.restore(document := settled(self._session.document))
         try:
             write_document(path, document)
         except StageAppError as error:
-            tell(self._window, "The file was not saved", error)
+            tell(self._window.in_front(), "The file was not saved", error)
             return False
         self._saved = document
+        self._provenance.note_written(path, Content.SCENARIO, document)
         self._came_from(path)
-        self._follow()
+        self.written.emit()
         draft = " The editor's text has a fault, and is saved as a draft." * bool(
             draft_of(document)
         )
@@ -160,10 +173,11 @@ class CurrentFile(QObject):
         recent.add_recent(path := path.absolute())
         # Save never writes a scenario over a model file.
         if is_scenario_file(path):
-            self.path, self._stamp = path, _stamp_of(path)
+            self._origin = self._provenance.ledger.find(path)
+        self._follow()
 
     def _begin_afresh(self) -> None:
-        self.path, self._saved, self._stamp = None, self._session.document, None
+        self._origin, self._saved = None, self._session.document
 
     def _follow(self) -> None:
         unsaved = self.unsaved
@@ -172,27 +186,10 @@ class CurrentFile(QObject):
         self._window.setWindowTitle(f"{name}[*] – StageApp")
         self._window.setWindowModified(unsaved)
         if unsaved:
-            self._keeper.keep(self._session.document, self.path)
+            self._keeper.keep(self._session.document, self._origin)
         else:
             self._keeper.forget()
 
-    def _may_discard(self) -> bool:
-        if not self.unsaved:
-            return True
-        answer = ask(
-            self._window,
-            "Save your changes?",
-            f"{self.name} has changes that are not saved.",
-            {Answer.Save: "&Save", Answer.Discard: "&Don’t save", Answer.Cancel: "Cancel"},
-        )
-        if answer == Answer.Discard:
-            self._keeper.forget()
-        return answer == Answer.Discard or (answer == Answer.Save and self.save())
 
-
-def _stamp_of(path: Path) -> _Stamp:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
+def _read(path: Path) -> tuple[UsedFile, Document]:
+    return UsedFile.now(path, Content.of_model_source(path)), load_document(path)

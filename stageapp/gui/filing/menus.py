@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu
 
 from stageapp.gui.filing import recent
 from stageapp.gui.filing.current_file import CurrentFile
+from stageapp.gui.filing.guard import AskingGuard
 from stageapp.gui.filing.report import save_report
 from stageapp.gui.filing.undo import History
 from stageapp.gui.plot import export
@@ -24,9 +25,12 @@ Export = Callable[[Sequence[ChartView]], None]
 
 def install(window: DocumentWindow, pages: Pages, opened_from: Path | None) -> CurrentFile:
     file = CurrentFile(window, opened_from)
+    history = History(window.session, window)
+    file.written.connect(history.accept_losses)
+    window.session.guard = AskingGuard(window, file, history)
     Drops(window, file.open)
     _add_file_menu(window, pages, file)
-    _add_edit_menu(window, pages)
+    _add_edit_menu(window, pages, history)
     file.offer_recovery()
     return file
 
@@ -51,7 +55,7 @@ def _add_file_menu(window: DocumentWindow, pages: Pages, file: CurrentFile) -> N
     add("report", "Export a re&port…", partial(save_report, window.session, window))
 
 
-def _add_edit_menu(window: DocumentWindow, pages: Pages) -> None:
+def _add_edit_menu(window: DocumentWindow, pages: Pages, history: History) -> None:
     menu, add = window.menus["edit"], partial(window.add_command, "edit")
 
     def copy(act: Export) -> None:
@@ -61,7 +65,6 @@ def _add_edit_menu(window: DocumentWindow, pages: Pages) -> None:
         else:
             window.session.notified.emit("This tab has no chart to copy.")
 
-    history = History(window.session, window)
     menu.addActions([history.undo_action, history.redo_action])
     menu.addSeparator()
     which = "Of the chart that was clicked last, or else of the first"

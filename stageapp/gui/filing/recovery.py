@@ -18,6 +18,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from stageapp.errors import StageAppError
 from stageapp.files.atomic import write_atomically
+from stageapp.files.ledger import Content, UsedFile
 from stageapp.files.scenario_file import SUFFIX, write_document
 from stageapp.model.document import Document
 from stageapp.paths import user_folder
@@ -27,7 +28,7 @@ _REST = 10  # times as long as the last copy took, so that a long table does not
 
 
 class Copy:
-    """One window's copy, with the place of the file that it came from."""
+    """One window's copy, with the place and fingerprint of the file that it came from."""
 
     def __init__(self, file: Path) -> None:
         self.file = file
@@ -42,20 +43,22 @@ class Copy:
         self._lock.unlock()
 
     @property
-    def origin(self) -> Path | None:
+    def origin(self) -> UsedFile | None:
         with suppress(OSError, UnicodeError):
-            if place := self._origin.read_bytes():
-                return Path(os.fsdecode(place))
+            place, _, fingerprint = os.fsdecode(self._origin.read_bytes()).partition("\0")
+            if place:
+                return UsedFile(Path(place), Content.SCENARIO, fingerprint)
         return None
 
     @property
     def time(self) -> datetime:
         return datetime.fromtimestamp(_modified(self.file))
 
-    def write(self, document: Document, origin: Path | None) -> None:
+    def write(self, document: Document, origin: UsedFile | None) -> None:
         if origin != self.origin:
             self.file.unlink(missing_ok=True)  # never pair one document with another's file
-            write_atomically(self._origin, os.fsencode(origin or ""))
+            record = f"{origin.path}\0{origin.fingerprint}" if origin else ""
+            write_atomically(self._origin, os.fsencode(record))
         write_document(self.file, document)
 
     def delete(self) -> bool:
@@ -88,13 +91,13 @@ class Keeper(QObject):
         super().__init__(parent)
         self._copy = Copy(_folder() / f"{uuid.uuid4().hex}{SUFFIX}")
         self._writer = ThreadPoolExecutor(1, thread_name_prefix="recovery")
-        self._work: tuple[Document, Path | None] | None = None
+        self._work: tuple[Document, UsedFile | None] | None = None
         self._pause = _SOONEST
         self._warned = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._submit)
 
-    def keep(self, document: Document, origin: Path | None) -> None:
+    def keep(self, document: Document, origin: UsedFile | None) -> None:
         self._work = document, origin
         if not self._timer.isActive():
             self._timer.start(self._pause)
@@ -122,7 +125,7 @@ class Keeper(QObject):
         if self._work:
             self._writer.submit(self._write, *self._work)
 
-    def _write(self, document: Document, origin: Path | None) -> None:
+    def _write(self, document: Document, origin: UsedFile | None) -> None:
         started = time.monotonic()
         try:
             self._copy.file.parent.mkdir(parents=True, exist_ok=True)

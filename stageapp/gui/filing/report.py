@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from stageapp.files.ledger import Content
 from stageapp.gui.plot.export import in_background, saved_message
 from stageapp.gui.state.draft import settled
 from stageapp.gui.state.session import Session
@@ -23,5 +24,6 @@ def save_report(session: Session, window: QWidget) -> None:
 
     document = settled(session.document)
     suggestion = file_name(document.scenario.model.name, "html")
-    if path := choose_to_save(window, "Export a report", {"html": "Web page"}, suggestion):
+    path = choose_to_save(window, "Export a report", {"html": "Web page"}, suggestion)
+    if path and session.guard.may_write(path, Content.EXPORT):
         in_background(session, window, "Writing the report", partial(write, path), saved_message)

@@ -9,11 +9,13 @@ from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QWidget
 
 from stageapp.gui.state.changes import TYPING, name_of_change
+from stageapp.gui.state.provenance import models_in
 from stageapp.gui.state.session import Session
 from stageapp.gui.widgets.text import literal
 from stageapp.model.document import Document
 
 _MOST_STEPS = 500
+_UNDOING = "taking back your typing"
 _Key = QKeySequence.StandardKey
 
 
@@ -32,6 +34,7 @@ class History(QObject):
         self._session = session
         self._done: list[_Change] = []
         self._undone: list[_Change] = []
+        self._taken_away: dict[str, str] = {}  # models, by undo or redo
         self._step = session.step  # of the lesson, as it was before the next change
         self.undo_action = QAction(self)
         self.undo_action.setShortcuts(_Key.Undo)
@@ -60,7 +63,19 @@ class History(QObject):
             self._done.append(self._undone.pop())
             self._go_to(self._done[-1].after, self._done[-1].step_after)
 
+    def unsaved_models(self) -> list[str]:
+        """The names of those that undo has taken away, and that exist only in the history."""
+        shown = models_in(self._session.document)
+        away = [text for text in self._taken_away if text not in shown]
+        return [self._taken_away[text] for text in self._session.provenance.nowhere_else(away)]
+
+    def accept_losses(self) -> None:
+        self._taken_away.clear()
+
     def _go_to(self, document: Document, step: int | None) -> None:
+        kept = models_in(document)
+        models = self._taken_away | models_in(self._session.document)
+        self._taken_away = {text: name for text, name in models.items() if text not in kept}
         self._session.step = self._step = step
         self._session.restore(document)
         self._name_actions()
@@ -71,6 +86,11 @@ class History(QObject):
         self._step = self._session.step
         if not name:
             return
+        if any(each.name == TYPING for each in self._undone):
+            # All the typing since the last edit is one step, which is too much to drop.
+            last = self._undone[0]
+            back = _Change(_UNDOING, last.after, before, last.step_after, change.step_before)
+            self._done += [*reversed(self._undone), back]
         if name == TYPING and self._done and self._done[-1].name == TYPING and not self._undone:
             self._done[-1] = replace(self._done[-1], after=after)
         else:
@@ -80,6 +100,7 @@ class History(QObject):
 
     def _clear(self) -> None:
         self._step = self._session.step
+        self._taken_away.clear()
         self._done.clear()
         self._undone.clear()
         self._name_actions()

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QWidget
 from stageapp.charts.output.export import save_charts
 from stageapp.charts.output.numbers import charts_csv
 from stageapp.charts.spec.description import Chart
+from stageapp.files.ledger import Content
 from stageapp.gui.state.session import Session
 from stageapp.gui.state.workers import Job, Stopped
 from stageapp.gui.widgets.dialogs import tell
@@ -94,7 +95,8 @@ def _save(views: Sequence[Exportable], title: str, kinds: dict[str, str]) -> Non
         return
     session, window = views[0].session, views[0].window()
     name = charts[0].title if len(charts) == 1 else session.model.name
-    if path := choose_to_save(window, title, kinds, file_name(name, next(iter(kinds)))):
+    path = choose_to_save(window, title, kinds, file_name(name, next(iter(kinds))))
+    if path and session.guard.may_write(path, Content.EXPORT):
         in_background(session, window, f"Writing {path.name}", partial(write, path), saved_message)
 
 

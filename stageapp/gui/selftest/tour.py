@@ -19,6 +19,7 @@ from stageapp.files.scenario_file import read_document
 from stageapp.gui.selftest.known_answers import known_answers
 from stageapp.gui.shell.app import application, open_window
 from stageapp.gui.shell.window import MainWindow
+from stageapp.gui.state.guard import Guard
 from stageapp.gui.teaching.lessons import bundled_lessons
 
 _PATIENCE = 180.0  # s for one view; the first may include the solver's compilation
@@ -164,6 +165,7 @@ def run(screenshots: Path | None) -> int:
         )
         try:
             window.finish_opening()
+            window.session.guard = Guard()  # nobody is there to answer
             for id in model_ids():
                 test.visit_model(id)
             test.check_known_answers()
@@ -173,7 +175,6 @@ def run(screenshots: Path | None) -> int:
             test.open_help()
         finally:
             sys.excepthook = hook
-            window.guards.clear()
             window.close()
     print(f"{test.passed} passed, {test.failed} failed")
     return int(test.failed > 0)

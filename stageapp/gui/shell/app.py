@@ -73,8 +73,8 @@ class FinderFiles(QObject):
 
 
 def run(source: str | None) -> int:
-    app = application()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    app = application()
     window = open_window(source)
     sys.excepthook = FaultReporter(window)
     if sys.platform == "darwin":  # elsewhere, a filter on every event would only cost time

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -10,7 +10,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from stageapp.errors import StageAppError
-from stageapp.files.catalogue import load_scenario
+from stageapp.files.catalogue import load_document
+from stageapp.files.ledger import Content, UsedFile
 from stageapp.gui.shell.selector import Selector
 from stageapp.gui.state.session import Session
 from stageapp.gui.widgets.buttons import button
@@ -25,14 +26,8 @@ _DEFAULTS = ""  # the key of the model's own values among its presets
 
 
 class Toolbar(QWidget):
-    def __init__(
-        self,
-        session: Session,
-        commands: Mapping[str, QAction],
-        change_model: Callable[[Scenario], None],
-    ) -> None:
+    def __init__(self, session: Session, commands: Mapping[str, QAction]) -> None:
         super().__init__()
-        self._change_model = change_model
         self.session = session
         self.selector = Selector(session, self)
         self.model_button = button("", self.open_selector, role="selector")
@@ -61,10 +56,14 @@ class Toolbar(QWidget):
         self.selector.open_below(self.model_button)
 
     def _choose_model(self, source: str | Path) -> None:
+        file = UsedFile.now(source, Content.MODEL) if isinstance(source, Path) else None
         try:
-            self._change_model(load_scenario(source))
+            document = load_document(source)
         except StageAppError as error:
             tell(self, "The model cannot be opened", error)
+            return
+        if self.session.change_model(document.scenario) and file:
+            self.session.provenance.note_read(file, document)
 
     def _choose_preset(self, id: str) -> None:
         self.session.set_scenario(self._presets[id])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QPaintEvent
-from PySide6.QtWidgets import QToolBar
+from PySide6.QtWidgets import QToolBar, QWidget
 
 from stageapp.gui.shell.model_menu import ModelMenu
 from stageapp.gui.shell.status import StatusBar
@@ -50,7 +50,7 @@ class MainWindow(DocumentWindow):
         self._add_view_menu()
         ModelMenu(self, lambda: self.toolbar.open_selector())
         lessons_menu.install(self)
-        self.toolbar = Toolbar(session, self.commands, self.change_model)
+        self.toolbar = Toolbar(session, self.commands)
         self.form = Form(session, after=self.toolbar.buttons["present"])
         self.lesson_bar = LessonBar(session, self.commands)
         self.verdict = Verdict(session)
@@ -133,6 +133,9 @@ class MainWindow(DocumentWindow):
             self.is_open and not self.session.workers.running and all(p.is_idle() for p in panels)
         )
 
+    def in_front(self) -> QWidget:
+        return self.stage if self.stage and self.stage.isVisible() else self
+
     def open_file(self, path: Path) -> None:
         self.finish_opening()
         if self.file:
@@ -165,7 +168,7 @@ class MainWindow(DocumentWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.session.workers.closed:
             return
-        if not self.may_discard():
+        if not self.session.guard.may_close():
             event.ignore()
             return
         remember("geometry", self.saveGeometry())

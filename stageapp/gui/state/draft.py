@@ -8,15 +8,21 @@ from dataclasses import replace
 from stageapp.errors import ModelError
 from stageapp.files.model_file import parse_model
 from stageapp.model.carry_over import carried_over
-from stageapp.model.document import Document
+from stageapp.model.document import Document, LessonStep
 from stageapp.model.model import Model
 
 _OWNER = "editor"
 
 
-def draft_of(document: Document) -> str | None:
+def draft_of(document: Document | LessonStep) -> str | None:
     draft = document.view.settings.get(_OWNER, {}).get("draft")
     return draft if isinstance(draft, str) else None
+
+
+def text_of(document: Document | LessonStep) -> str:
+    """What the editor shows."""
+    draft = draft_of(document)
+    return document.scenario.model.source if draft is None else draft
 
 
 def with_draft(document: Document, text: str) -> Document:

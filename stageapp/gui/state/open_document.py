@@ -10,7 +10,10 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
+from stageapp.gui.state.draft import text_of, with_draft
 from stageapp.gui.state.drawing_priority import drawing
+from stageapp.gui.state.guard import Guard
+from stageapp.gui.state.provenance import Provenance
 from stageapp.gui.state.workers import Workers
 from stageapp.model.document import Document, View
 from stageapp.model.model import Model
@@ -18,6 +21,8 @@ from stageapp.model.scenario import Scenario
 from stageapp.model.values import Given
 
 Setting = TypeVar("Setting")
+
+_SAME_STEP = -1
 
 
 class OpenDocument(QObject):
@@ -31,6 +36,8 @@ class OpenDocument(QObject):
         self.document = document
         self.step = _step_on_show(document)  # the step of the lesson that was shown last
         self.workers = Workers(self)
+        self.guard = Guard()
+        self.provenance = Provenance()
         self._before_gesture: Document | None = None
 
     @property
@@ -45,14 +52,44 @@ class OpenDocument(QObject):
     def view(self) -> View:
         return self.document.view
 
-    def load(self, document: Document) -> None:
-        """Begin afresh with another document."""
+    def load(self, document: Document) -> bool:
+        """Begin afresh with another document, if the guard lets this one go."""
+        if not self.guard.may_close():
+            return False
+        self.begin_afresh(document)
+        return True
+
+    def load_bundled(self, document: Document) -> bool:
+        """One that comes with the app, and so can be had again."""
+        self.provenance.note_bundled(document)
+        return self.load(document)
+
+    def begin_afresh(self, document: Document) -> None:
+        """For a caller who has asked the guard already."""
         self.end_gesture()
         self.document, self.step = document, _step_on_show(document)
         self.loaded.emit()
         self.changed.emit()
 
-    def edit(self, document: Document) -> None:
+    def edit(self, document: Document, *, step: int | None = _SAME_STEP) -> bool:
+        """False if the guard refused. `step` is the lesson's step from then on."""
+        data = self.document.data
+        if not self.guard.may_edit(document):
+            self.changed.emit()  # the control that asked for it shows what it showed before
+            return False
+        if self.document.data is not data:  # a table or a fit arrived during the question
+            document = replace(document, data=self.document.data)
+        if step != _SAME_STEP:
+            self.step = step
+        self._commit(document)
+        return True
+
+    def type_model(self, text: str) -> None:
+        """The one edit that may take a model's text away unasked."""
+        self.provenance.note_typing(text_of(self.document), text)
+        self._commit(with_draft(self.document, text))
+
+    def _commit(self, document: Document) -> None:
         before = self.document
         if document != before:
             self.restore(document)
@@ -89,8 +126,15 @@ class OpenDocument(QObject):
 
     def set_scenario(self, scenario: Scenario) -> None:
         """With another model, what was set up for viewing the old one is dropped."""
+        self.edit(self._with_scenario(scenario))
+
+    def change_model(self, scenario: Scenario) -> bool:
+        """As the user picks one. Even the same model comes without the editor's draft."""
+        return self.edit(with_draft(self._with_scenario(scenario), scenario.model.source))
+
+    def _with_scenario(self, scenario: Scenario) -> Document:
         view = self.view if scenario.model is self.model else View(self.view.tab)
-        self.edit(replace(self.document, scenario=scenario, view=view))
+        return replace(self.document, scenario=scenario, view=view)
 
     def set_parameters(self, values: Mapping[str, Given]) -> None:
         self.set_scenario(self.scenario.changed(values))

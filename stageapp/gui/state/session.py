@@ -18,10 +18,9 @@ class Session(OpenDocument):
 
     def show_step(self, index: int) -> None:
         step = self.document.steps[index]
-        self.results.player.stop()
-        self.step = index
         shown = replace(self.document, scenario=step.scenario, view=step.view)
-        if shown == self.document:
-            self.changed.emit()
-        else:
-            self.edit(shown)
+        is_shown = shown == self.document
+        if self.edit(shown, step=index):
+            self.results.player.stop()
+            if is_shown:
+                self.changed.emit()

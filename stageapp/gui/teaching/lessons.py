@@ -8,7 +8,6 @@ from pathlib import Path
 
 from stageapp.files.scenario_file import read_document
 from stageapp.gui.state.session import Session
-from stageapp.gui.widgets.document_window import DocumentWindow
 from stageapp.model.document import LessonStep
 from stageapp.paths import bundled
 
@@ -19,9 +18,8 @@ def bundled_lessons() -> dict[Path, str]:
     return {path: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in paths}
 
 
-def open_lesson(window: DocumentWindow, path: Path) -> None:
-    if window.may_discard():
-        window.session.load(read_document(path))
+def open_lesson(session: Session, path: Path) -> None:
+    session.load_bundled(read_document(path))
 
 
 def turn(session: Session, by: int) -> None:
@@ -36,5 +34,4 @@ def add_step(session: Session) -> None:
     steps = list(session.document.steps)
     index = len(steps) if session.step is None else session.step + 1
     steps.insert(index, LessonStep("", session.scenario, session.view))
-    session.step = index
-    session.edit(replace(session.document, steps=tuple(steps)))
+    session.edit(replace(session.document, steps=tuple(steps)), step=index)

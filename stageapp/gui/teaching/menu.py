@@ -29,7 +29,7 @@ def install(window: DocumentWindow) -> None:
         back.setEnabled(bool(step))
 
     for path, title in bundled_lessons().items():
-        add(path.stem, literal(title), partial(open_lesson, window, path))
+        add(path.stem, literal(title), partial(open_lesson, session, path))
     menu.addSeparator()
     forward = add("next", "&Next step", partial(turn, session, 1), "Alt+Right")
     back = add("previous", "&Previous step", partial(turn, session, -1), "Alt+Left")

@@ -81,8 +81,7 @@ class StepEditor(SidePanel):
         self.down.setEnabled(index is not None and index + 1 < len(document.steps))
 
     def _store(self, steps: list[LessonStep], index: int | None) -> None:
-        self._session.step = index
-        self._session.edit(replace(self._session.document, steps=tuple(steps)))
+        self._session.edit(replace(self._session.document, steps=tuple(steps)), step=index)
 
     def _change(self, **changes: Any) -> None:
         steps, index = list(self._session.document.steps), self._session.step

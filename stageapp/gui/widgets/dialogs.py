@@ -52,11 +52,6 @@ def ask(parent: QWidget, title: str, text: str, answers: Mapping[Answer, str]) -
     return answer
 
 
-def may_replace(parent: QWidget, text: str) -> bool:
-    answers = {Answer.Cancel: "Cancel", Answer.Yes: "&Replace"}
-    return ask(parent, "Replace it?", f"{text} Replace it?", answers) == Answer.Yes
-
-
 def log_file() -> Path:
     return user_folder() / "errors.log"
 

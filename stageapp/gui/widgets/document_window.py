@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 from stageapp.gui.state.session import Session
 from stageapp.gui.widgets.entry import Entry
 from stageapp.model.document import Document
-from stageapp.model.scenario import Scenario
 
 _MENUS = {
     "file": "&File",
@@ -26,10 +25,6 @@ class DocumentWindow(QMainWindow):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.session = Session(document, self)
-        # Each is asked before the document is closed or replaced, and may say no.
-        self.guards: list[Callable[[], bool]] = []
-        # Likewise before the user picks another model for this document.
-        self.model_guards: list[Callable[[], bool]] = []
         self.menus: dict[str, QMenu] = {
             id: self.menuBar().addMenu(title) for id, title in _MENUS.items()
         }
@@ -56,13 +51,9 @@ class DocumentWindow(QMainWindow):
         if isinstance(box := self.focusWidget(), Entry):
             box.submit()
 
-    def may_discard(self) -> bool:
-        self.finish_typing()
-        return all(guard() for guard in self.guards)
-
-    def change_model(self, scenario: Scenario) -> None:
-        if all(guard() for guard in self.model_guards):
-            self.session.set_scenario(scenario)
+    def in_front(self) -> QWidget:
+        """The window that a question should appear over."""
+        return self
 
 
 def window_of(widget: QWidget) -> DocumentWindow:

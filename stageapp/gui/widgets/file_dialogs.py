@@ -9,7 +9,6 @@ from PySide6.QtCore import QStandardPaths
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from stageapp.gui.state.preferences import recall_text, remember
-from stageapp.gui.widgets.dialogs import may_replace
 
 _LONGEST_NAME = 60
 
@@ -23,10 +22,15 @@ def choose_to_open(parent: QWidget, title: str, kinds: Sequence[str]) -> Path | 
 def choose_to_save(
     parent: QWidget, title: str, kinds: Mapping[str, str], suggestion: Path
 ) -> Path | None:
-    """`kinds` names each ending, as in {"pdf": "PDF figure"}. The path has one of them."""
+    """`kinds` names each ending, as in {"pdf": "PDF figure"}. The path has one of them.
+
+    It may be a file that exists, so ask the session's guard before writing.
+    """
     endings = {f"{name} (*.{ending})": ending for ending, name in kinds.items()}
     dialog = _file_dialog(parent, title, list(endings))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    # Some systems' dialogs would check the name before its ending is added.
+    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
     dialog.setDefaultSuffix(next(iter(kinds)))
     dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(endings.get(name, "")))
     if suggestion.is_absolute():
@@ -36,8 +40,7 @@ def choose_to_save(
     if path is None or path.suffix.lower().removeprefix(".") in kinds:
         return path
     # The dialog takes the "3" of "E = 0.3" for an ending, and so adds none.
-    path = path.with_name(f"{path.name}.{dialog.defaultSuffix() or next(iter(kinds))}")
-    return path if not path.exists() or may_replace(parent, f"{path.name} exists.") else None
+    return path.with_name(f"{path.name}.{dialog.defaultSuffix() or next(iter(kinds))}")
 
 
 def file_name(text: str, ending: str) -> Path:

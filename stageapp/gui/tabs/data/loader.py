@@ -63,6 +63,8 @@ class Loader(QObject):
         return self.unsettled or next((each for each in self._done if each.plain is plain), None)
 
     def read(self, source: Path | str, options: ReadOptions | None = None) -> None:
+        if isinstance(source, Path):
+            self._session.provenance.note_table(source)
         self.job.request(object(), partial(_read, source, options or ReadOptions()))
         self.begun.emit()
 

@@ -56,7 +56,6 @@ def open_table(window: DocumentWindow, source: Path | str) -> None:
 
 def open_sample(window: DocumentWindow) -> None:
     """The table comes with a model, and with choices that are ready for a fit."""
-    if window.may_discard():
-        sample = bundled("resources") / "samples" / "simulated-survey.stage"
-        window.session.load(replace(read_document(sample), view=View(TAB)))
+    sample = bundled("resources") / "samples" / "simulated-survey.stage"
+    if window.session.load_bundled(replace(read_document(sample), view=View(TAB))):
         open_table(window, sample.with_suffix(".csv"))
