@@ -31,7 +31,6 @@ from stageapp.model.theory import (
 TABLES = ("theory", "quantities", "criteria", "bounds", "optima")
 
 _RELATION = re.compile(r"<=|>=|==|[<>=≤≥]")
-_PLAIN_RELATIONS = {"≤": "<=", "≥": ">=", "==": "="}
 _NAME_LIST = re.compile(rf"\s*{syntax.NAME}\s*(?:,\s*{syntax.NAME}\s*)+")
 _MOST_COMPARISONS = 100
 
@@ -134,7 +133,11 @@ class _Reader:
 
     def _comparisons(self, text: str, field: Field) -> list[Condition]:
         """One for each relation in "a < b < c", and for each name in "a, b > 0"."""
-        relations = list(_RELATION.finditer(text))
+        relations = [  # those in parentheses belong to an if(…)
+            each
+            for each in _RELATION.finditer(text)
+            if text.count("(", 0, each.start()) <= text.count(")", 0, each.start())
+        ]
         if not relations:
             raise ModelError("A condition needs one of <, <=, =, >= and >.", field)
         if len(relations) > _MOST_COMPARISONS:
@@ -146,7 +149,7 @@ class _Reader:
             spans[0] = [name.span() for name in re.finditer(syntax.NAME, text[: ends[0]])]
         sides = [[self._side(text, *span, field) for span in each] for each in spans]
         return [
-            Condition(left, _PLAIN_RELATIONS.get(relation[0], relation[0]), rights[0])
+            Condition(left, syntax.RELATIONS[relation[0]], rights[0])
             for relation, (lefts, rights) in zip(relations, pairwise(sides), strict=True)
             for left in lefts
         ]

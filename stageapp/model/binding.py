@@ -30,7 +30,9 @@ from stageapp.model.expression import (
 from stageapp.model.formula import Formula
 from stageapp.model.level import after_level, level_of
 from stageapp.model.model import Model
+from stageapp.model.operators import exprel
 from stageapp.model.scenario import Scenario
+from stageapp.model.singularities import with_limits
 from stageapp.model.values import NOT_YET, Takeover, Value
 
 _COMPUTED = "computed"
@@ -148,7 +150,7 @@ class Binding:
 
     def bind(self, expressions: Sequence[Expr]) -> list[Expr]:
         """Bind any expressions that the model's scope has read."""
-        return rewrite(expressions, self._bind_node)
+        return rewrite(with_limits(expressions), self._bind_node)
 
     def parameters_in(self, bound: Sequence[Expr]) -> list[str]:
         """The names of the parameters that bound expressions depend on."""
@@ -249,4 +251,4 @@ def frozen_memory(memory: Expr) -> Expr:
     if memory.op == "gamma_lag":
         return term
     loss = memory.args[1]
-    return term * apply("if_zero", loss, duration, -apply("expm1", -(loss * duration)) / loss)
+    return term * duration * exprel(apply, -(loss * duration))

@@ -12,33 +12,10 @@ from typing import Any
 
 import numpy as np
 
-# Operations on numbers alone, as NumPy computes them. The native code gives the same values.
-ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "add": np.add,
-    "sub": np.subtract,
-    "mul": np.multiply,
-    "div": np.divide,
-    "pow": np.power,
-    "neg": np.negative,
-    "exp": np.exp,
-    "log": np.log,
-    "sqrt": np.sqrt,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tan": np.tan,
-    "tanh": np.tanh,
-    "abs": np.abs,
-    "min": np.minimum,
-    "max": np.maximum,
-    "mod": lambda z, divisor: z - divisor * np.floor(np.divide(z, divisor)),
-    "step": lambda z: np.heaviside(z, 1.0),
-    # The rest cannot be typed.
-    "floor": np.floor,
-    "expm1": np.expm1,
-    "div0": lambda top, bottom: np.where(top == 0, 0.0, np.divide(top, bottom)),
-    "if_zero": lambda test, zero, other: np.where(test == 0, zero, other),
-    "clamp": np.minimum,  # a minimum that only guards against rounding, so it is no switch
-}
+from stageapp.model.operators import OPERATORS
+
+# Operations on numbers alone, as NumPy computes them.
+ARITHMETIC: dict[str, Callable[..., Any]] = {op: each.value for op, each in OPERATORS.items()}
 
 # Operations over the past. Their last two arguments are a duration and the time at which the
 # past ends. In the arguments before those, time is the variable of integration.
@@ -92,6 +69,12 @@ class Expr:
     def __neg__(self) -> Expr:
         return apply("neg", self)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickled flat, since it may be deep, and read back as the one node with these parts."""
+        nodes = walk([self])
+        place = {each: i for i, each in enumerate(nodes)}
+        return _from_rows, ([(e.op, [place[arg] for arg in e.args], e.data) for e in nodes],)
+
     def __repr__(self) -> str:
         return f"<Expr {self.op} {'' if self.data is None else self.data}>"
 
@@ -116,6 +99,13 @@ def node(op: str, args: tuple[Expr, ...] = (), data: Any = None) -> Expr:
                 or any(arg.varies for arg in args)
             )
     return found
+
+
+def _from_rows(rows: Sequence[tuple[str, Sequence[int], Any]]) -> Expr:
+    nodes: list[Expr] = []
+    for op, places, data in rows:
+        nodes.append(node(op, tuple(nodes[i] for i in places), data))
+    return nodes[-1]
 
 
 def const(value: float) -> Expr:
@@ -165,10 +155,12 @@ def _shortcut(op: str, args: tuple[Expr, ...]) -> Expr | None:
             return ONE
         case "neg" if left.op == "neg":
             return left.args[0]
-        case "if_zero" if left is ZERO or args[1] is right:
-            return args[1]
-        case "if_zero" if left.op == "const":
+        case "if_zero" | "if_within" | "if_finite" | "blend" if args[1] is right:
             return right
+        case "if_zero" | "if_within" | "if_finite" if left.op == "const":
+            return args[1] if ARITHMETIC[op](left.data, True, False) else right
+        case "blend" if left is ONE or left is ZERO:
+            return args[1] if left is ONE else right
     return None
 
 

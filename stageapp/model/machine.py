@@ -8,11 +8,10 @@ from functools import cache
 
 import llvmlite.binding as llvm
 
-# What generated code may call.
-C_LIBRARY = (
-    *("atan2", "cos", "exp", "exp2", "expm1", "floor", "log", "pow", "sin", "sqrt", "tan", "tanh"),
-    *("fmax", "fmin", "hypot", "memcpy", "memmove", "memset"),
-)
+from stageapp.model.operators import C_FUNCTIONS
+
+# What generated code may call: a model's functions, and the kernel's.
+C_LIBRARY = (*C_FUNCTIONS, "exp2", "fmax", "fmin", "hypot", "memcpy", "memmove", "memset")
 # Windows grows a stack a page at a time, so LLVM has every larger frame call this first.
 WINDOWS_STACK_PROBE = "__chkstk"
 

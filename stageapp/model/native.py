@@ -16,6 +16,7 @@ from collections.abc import Sequence
 
 from stageapp.model.expression import VALUES, Expr, walk
 from stageapp.model.machine import LoadedCode, assemble
+from stageapp.model.operators import OPERATORS
 
 INPUTS = "inputs"
 MODES = "modes"
@@ -34,13 +35,7 @@ _SIGNATURE = ctypes.PYFUNCTYPE(None, _POINTER, ctypes.c_double, *[_POINTER] * 4)
 _LARGEST_OPTIMISED = 1500
 _LARGEST_MULTIPLIED_POWER = 32
 
-_INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
-_CALLS = {
-    **{name: name for name in ("exp", "expm1", "log", "sin", "cos", "tan", "tanh")},
-    **{"sqrt": "llvm.sqrt.f64", "abs": "llvm.fabs.f64", "floor": "llvm.floor.f64"},
-}
-_DECLARATIONS = "".join(f"declare double @{name}(double)\n" for name in _CALLS.values())
-_DECLARATIONS += 'declare double @pow(double, double)\n!0 = !{!"branch_weights", i32 50, i32 1}\n'
+_BRANCH_WEIGHTS = '!0 = !{!"branch_weights", i32 50, i32 1}\n'
 
 
 class Routine:
@@ -58,6 +53,7 @@ class Routine:
 class _Body:
     def __init__(self, outputs: Sequence[Expr]) -> None:
         self.lines: list[str] = []
+        self._declarations: dict[str, None] = {}
         names: dict[Expr, str] = {}
         for each in walk(outputs):
             names[each] = self._value(each, [names[arg] for arg in each.args])
@@ -68,7 +64,8 @@ class _Body:
     def module(self) -> str:
         arguments = f"ptr %context, double %t, ptr %{INPUTS}, ptr %{VALUES}, ptr %{MODES}, ptr %out"
         head = f"define void @routine({arguments}) nounwind {{\n"
-        return _DECLARATIONS + head + "\n".join(self.lines) + "\nret void\n}\n"
+        head = "".join(self._declarations) + _BRANCH_WEIGHTS + head
+        return head + "\n".join(self.lines) + "\nret void\n}\n"
 
     def _value(self, each: Expr, args: list[str]) -> str:
         match each.op:
@@ -82,46 +79,33 @@ class _Body:
                 return self._read_past(each.data[0], each.data[1], args[0])
             case "pow" if each.args[1].op == "const" and _is_small_whole(each.args[1].data):
                 return self._multiplied_power(args[0], int(each.args[1].data))
-        return self._arithmetic(each.op, args)
+        return self(each.op, *args)
 
-    def _arithmetic(self, op: str, args: list[str]) -> str:
-        u, v = args[0], args[-1]
-        if op in _INSTRUCTIONS:
-            return self._emit(f"{_INSTRUCTIONS[op]} double {u}, {v}")
-        if op in _CALLS:
-            return self._emit(f"call double @{_CALLS[op]}(double {u})")
-        match op:
-            case "neg":
-                return self._emit(f"fneg double {u}")
-            case "pow":
-                return self._emit(f"call double @pow(double {u}, double {v})")
-            case "min" | "clamp" | "max":
-                chosen = self._choose("ogt" if op == "max" else "olt", u, v, u, v)
-                return self._choose("uno", u, u, u, chosen)
-            case "step":
-                return self._choose("uno", u, u, u, self._choose("oge", u, "0.0", "1.0", "0.0"))
-            case "mod":
-                turns = self._arithmetic("floor", [self._arithmetic("div", args)])
-                return self._arithmetic("sub", [u, self._arithmetic("mul", [v, turns])])
-            case "div0":
-                return self._choose("oeq", u, "0.0", "0.0", self._arithmetic("div", args))
-            case "if_zero":
-                return self._choose("oeq", u, "0.0", args[1], v)
-        raise NotImplementedError(op)
+    def __call__(self, op: str, *args: str) -> str:
+        native = OPERATORS[op].native
+        if not isinstance(native, str):
+            return native(self, *args)
+        self._declarations[f"declare double @{native}({', '.join('double' for _ in args)})\n"] = (
+            None
+        )
+        return self._emit(f"call double @{native}({', '.join(f'double {arg}' for arg in args)})")
+
+    def instruction(self, name: str, *args: str) -> str:
+        return self._emit(f"{name} double {', '.join(args)}")
 
     def _multiplied_power(self, base: str, exponent: int) -> str:
         result = base
         for bit in bin(abs(exponent))[3:]:
-            result = self._arithmetic("mul", [result, result])
+            result = self("mul", result, result)
             if bit == "1":
-                result = self._arithmetic("mul", [result, base])
-        return result if exponent > 0 else self._arithmetic("div", ["1.0", result])
+                result = self("mul", result, base)
+        return result if exponent > 0 else self("div", "1.0", result)
 
     def _read_past(self, lag: int, index: int, time: str) -> str:
         if lag == SCHEDULE_LAG:
             return self._call_reader(lag, index, time, "0.0")
         windows, delays = (self._load("context", word, "ptr")[1:] for word in (1, 2))
-        delay = self._arithmetic("sub", ["%t", time])
+        delay = self("sub", "%t", time)
         self.lines.append(f"store double {delay}, ptr {self._element(delays, lag)}")
         first, beyond = (self._load(windows, WINDOW * lag + i) for i in (0, 1))
         tests = [
@@ -147,18 +131,18 @@ class _Body:
         """The same operations as the kernel's own, so that both give the same number."""
 
         def plus_product(a: str, b: str, c: str) -> str:
-            return self._arithmetic("add", [a, self._arithmetic("mul", [b, c])])
+            return self("add", a, self("mul", b, c))
 
         c = [
             self._load(piece, PIECE_HEADER + COEFFICIENTS * index + k) for k in range(COEFFICIENTS)
         ]
-        elapsed = self._arithmetic("sub", [time, self._load(piece, 0)])
-        s = self._arithmetic("mul", [elapsed, self._load(piece, 1)])
-        square = self._arithmetic("mul", [s, s])
+        elapsed = self("sub", time, self._load(piece, 0))
+        s = self("mul", elapsed, self._load(piece, 1))
+        square = self("mul", s, s)
         higher = plus_product(plus_product(c[2], s, c[3]), square, c[4])
         return plus_product(plus_product(c[0], s, c[1]), square, higher)
 
-    def _choose(self, comparison: str, left: str, right: str, yes: str, no: str) -> str:
+    def choose(self, comparison: str, left: str, right: str, yes: str, no: str) -> str:
         test = self._emit(f"fcmp {comparison} double {left}, {right}")
         return self._emit(f"select i1 {test}, double {yes}, double {no}")
 

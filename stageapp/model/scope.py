@@ -8,10 +8,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from graphlib import CycleError, TopologicalSorter
+from typing import cast
 
 from stageapp import limits
 from stageapp.errors import ModelError, did_you_mean
 from stageapp.model import syntax
+from stageapp.model.conditions import conditional, indicator, junction
 from stageapp.model.expression import (
     TIME,
     Expr,
@@ -23,16 +25,12 @@ from stageapp.model.expression import (
     substitute,
     walk,
 )
+from stageapp.model.operators import FUNCTIONS, SHORTHANDS
 
-# Each function's number of arguments.
-FUNCTIONS = {
-    **dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "tan", "tanh", "abs", "step"), 1),
-    **dict.fromkeys(("min", "max", "mod", "integral"), 2),
-    "gamma_lag": 3,
-}
 CONSTANTS = {"t": TIME, "pi": const(math.pi)}
 _OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
-_OTHER_SPELLINGS = {"ln": "log", "heaviside": "step", "e": "exp"}
+_OTHER_SPELLINGS = {"ln": "log", "heaviside": "step", "e": "exp", "sgn": "sign", "ifelse": "if"}
+_OTHER_SPELLINGS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan")}
 
 Field = tuple[str, ...]
 
@@ -54,7 +52,7 @@ def check_name(name: str, field: Field) -> None:
         raise ModelError(
             f"{name!r} is not a name. Use letters, digits and '_', and start with a letter.", field
         )
-    if name in CONSTANTS or name in FUNCTIONS:
+    if name in CONSTANTS or (name in FUNCTIONS and FUNCTIONS[name].reserved):
         raise ModelError(f"'{name}' has a fixed meaning in expressions. Choose another.", field)
 
 
@@ -76,7 +74,8 @@ class Scope:
         self._names = {name: node("parameter", (TIME,), name) for name in parameters}
         self._names |= {name: state(name) for name in states}
         self._efforts = frozenset(efforts)
-        self._builtins = FUNCTIONS | dict(extra_functions or {})
+        self._builtins = {name: each.arguments for name, each in FUNCTIONS.items()}
+        self._builtins |= extra_functions or {}
         self._functions: dict[str, tuple[int, Expr]] = {}
         self._declared = [definition.name for definition in definitions]
         self._define(definitions)
@@ -138,6 +137,16 @@ class _Reading:
                 return const(value)
             case syntax.Name():
                 return self._name(tree)
+            case syntax.Call("if", arguments) if not self._is_own("if"):
+                self._expect(tree, self._scope._builtins["if"])
+                test = self._condition(arguments[0], tree)
+                return conditional(test, *map(self.expression, arguments[1:]))
+            case syntax.Inequality() | syntax.Junction():
+                raise ModelError(
+                    "A condition is not a number. Write if(condition, a, b).",
+                    self._field,
+                    tree.offset,
+                )
             case syntax.Call():
                 return self._call(tree, [self.expression(each) for each in tree.arguments])
             case syntax.Negation(operand):
@@ -152,6 +161,22 @@ class _Reading:
                     op = "div0" if is_catch else _OPERATORS[operator]
                     result = apply(op, result, self.expression(operand))
                 return result
+
+    def _is_own(self, name: str) -> bool:
+        return any(name in own for own in (self._local, self._scope._names, self._scope._functions))
+
+    def _condition(self, tree: syntax.Node, call: syntax.Call) -> Expr:
+        match tree:
+            case syntax.Junction(word, parts):
+                return junction(word, [self._condition(part, call) for part in parts])
+            case syntax.Inequality(first, rest):
+                sides = [self.expression(each) for each in (first, *(side for _, side in rest))]
+                relations = [relation for relation, _ in rest]
+                return junction("and", map(indicator, sides, relations, sides[1:]))
+        raise self._error(
+            "'if' needs a comparison first, as in if(x > 1, a, b). Join several by 'and' or 'or'.",
+            call,
+        )
 
     def _has_effort_factor(self, product: Expr) -> bool:
         factors = walk([product], lambda each: each.args if each.op in ("mul", "neg") else ())
@@ -193,6 +218,8 @@ class _Reading:
         if name == "gamma_lag":
             expression, mean, shape = args
             return node(name, (expression, shape, mean, TIME))
+        if name in SHORTHANDS:
+            return cast(Expr, SHORTHANDS[name].expansion(apply, *args))
         return apply(name, *args) if name in FUNCTIONS else node(name, tuple(args))
 
     def _expect(self, call: syntax.Call, count: int) -> None:

@@ -4,7 +4,10 @@
     product = signed (("*" | "/") signed)*
     signed  = ("+" | "-") signed | power
     power   = atom (("^" | "**") signed)?
-    atom    = number | name | name "(" sum ("," sum)* ")" | "(" sum ")"
+    atom    = number | name | name "(" any ("," any)* ")" | "(" any ")"
+    any     = all ("or" all)*
+    all     = test ("and" test)*
+    test    = sum (("<" | "<=" | "==" | "!=" | ">=" | ">") sum)*
 
 Sums and products are flat, so a tree is only as deep as its text is nested.
 """
@@ -59,12 +62,34 @@ class Chain:
     rest: tuple[tuple[str, Node], ...]
 
 
-Node = Number | Name | Call | Negation | Power | Chain
+@dataclass(frozen=True)
+class Inequality:
+    """`first`, then each (relation, side), as in a < x ≤ b. It may be an equality too."""
+
+    first: Node
+    rest: tuple[tuple[str, Node], ...]
+    offset: int
+
+
+@dataclass(frozen=True)
+class Junction:
+    word: str  # "and" or "or"
+    parts: tuple[Node, ...]
+    offset: int
+
+
+Node = Number | Name | Call | Negation | Power | Chain | Inequality | Junction
+
+# Each way to write a relation, and its plain form.
+RELATIONS = {
+    **{each: each for each in ("<=", ">=", "!=", "<", ">")},
+    **{"==": "=", "=": "=", "≤": "<=", "≥": ">=", "≠": "!="},
+}
 
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{NAME})|(?P<symbol>\*\*|[-+*/^(),])|(?P<stray>\S)"
+    rf"|(?P<name>{NAME})|(?P<symbol>\*\*|[-+*/^(),]|{'|'.join(RELATIONS)})|(?P<stray>\S)"
 )
 # What word processors and PDFs put in place of the plain operators.
 _TYPOGRAPHIC = str.maketrans("−–×·⋅÷", "--***/")
@@ -101,8 +126,14 @@ def references(tree: Node) -> Iterator[Name | Call]:
                 pending.append(operand)
             case Power(base, exponent):
                 pending += [exponent, base]
-            case Chain(first, rest):
+            case Junction(_, parts):
+                pending.extend(reversed(parts))
+            case Chain(first, rest) | Inequality(first, rest):
                 pending += [*(operand for _, operand in reversed(rest)), first]
+
+
+def _joined(word: str, parts: list[Node], offset: int) -> Node:
+    return Junction(word, tuple(parts), offset) if len(parts) > 1 else parts[0]
 
 
 class _Parser:
@@ -119,7 +150,7 @@ class _Parser:
     def whole(self) -> Node:
         if self._next.kind == "end":
             self._fail("The expression is empty.")
-        tree = self._sum()
+        tree = self._any()
         if self._next.kind != "end":
             self._fail_after_operand()
         return tree
@@ -134,6 +165,22 @@ class _Parser:
             return None
         self._position += 1
         return token.text
+
+    def _any(self) -> Node:
+        """Three levels of the grammar in one call, to keep deep nesting within Python's stack."""
+        alternatives: list[list[Node]] = [[]]
+        start = self._next.offset
+        while True:
+            first, rest, offset = self._sum(), [], self._next.offset
+            while relation := self._take(*RELATIONS):
+                rest.append((RELATIONS[relation], self._sum()))
+            alternatives[-1].append(Inequality(first, tuple(rest), offset) if rest else first)
+            if self._next.text not in ("and", "or"):
+                break
+            if self._next.text == "or":
+                alternatives.append([])
+            self._position += 1
+        return _joined("or", [_joined("and", each, start) for each in alternatives], start)
 
     def _sum(self) -> Node:
         first, rest = self._product(), []
@@ -172,13 +219,13 @@ class _Parser:
             opening = self._next
             if not self._take("("):
                 return Name(token.text, token.offset)
-            arguments = [self._sum()]
+            arguments = [self._any()]
             while self._take(","):
-                arguments.append(self._sum())
+                arguments.append(self._any())
             self._close(opening)
             return Call(token.text, tuple(arguments), token.offset)
         if self._take("("):
-            inner = self._sum()
+            inner = self._any()
             self._close(token)
             return inner
         found = "the expression ends" if token.kind == "end" else f"there is {token.text!r}"

@@ -9,12 +9,14 @@ from itertools import chain, repeat
 from stageapp.model import syntax
 from stageapp.model.latex import Binds, Box, joined, number_box, symbol_box
 from stageapp.model.model import Cohort, Model, State
+from stageapp.model.operator_rules import Notation
+from stageapp.model.operators import FUNCTIONS
 from stageapp.model.scope import Definition
 from stageapp.model.theory import Condition
 
 WIDTH = 64  # of a line, roughly in letters
 
-_RELATIONS = {"<=": r" \leq ", ">=": r" \geq "}
+_RELATIONS = {"<=": r" \leq ", ">=": r" \geq ", "!=": r" \neq "}
 _DUMMIES = ("s", "ξ", "η", "ζ", "w")
 _START = "t_0"
 _DEEPEST = 4  # mathtext is slow on formulas that are stacked deeper, and then fails
@@ -65,6 +67,10 @@ def typeset_quantity(model: Model, name: str, width: float = WIDTH) -> Equation:
     writer, quantity = _Writer.of(model, width, theory=True), model.theory.quantities[name]
     text = quantity.formula.text
     return writer.equation(writer.read(name), writer.read(text), f"{name} = {text}", quantity.label)
+
+
+def _relation(relation: str) -> str:
+    return _RELATIONS.get(relation, f" {relation} ")
 
 
 @dataclass(frozen=True)
@@ -119,8 +125,7 @@ class _Writer:
     def equation(
         self, left: Box, right: Box, text: str, label: str = "", relation: str = "="
     ) -> Equation:
-        sign = _RELATIONS.get(relation, f" {relation} ")
-        lines = joined([left, right.after(sign)], Binds.SUM).lines(self.width)
+        lines = joined([left, right.after(_relation(relation))], Binds.SUM).lines(self.width)
         return Equation(lines, " ".join(text.split()), label)
 
     def read(self, text: str) -> Box:
@@ -160,6 +165,16 @@ class _Writer:
                 return self._power(self._box(base), self._inner(inline=True)._box(exponent))
             case syntax.Chain(first, rest):
                 return self._sum(first, rest) if rest[0][0] in "+-" else self._product(first, rest)
+            case syntax.Inequality(first, rest):
+                sides = [self._box(side).after(_relation(sign)) for sign, side in rest]
+                return joined([self._box(first), *sides], Binds.SUM)
+            case syntax.Junction(word, parts):
+                head, *others = (
+                    self._bracketed(box) if isinstance(part, syntax.Junction) else box
+                    for part, box in zip(parts, map(self._box, parts), strict=True)
+                )
+                glue = rf"\ \mathrm{{{word}}}\ "
+                return joined([head, *(box.after(glue, width=5) for box in others)], Binds.SUM)
 
     def _bracketed(self, box: Box, left: str = "(", right: str = ")") -> Box:
         if box.tall and self._stacks(box) and box.text.count(r"\left") < _DEEPEST:
@@ -198,15 +213,16 @@ class _Writer:
         boxes = list(map((self._inner() if name in ("exp", "sqrt") else self)._box, arguments))
         if name == "gamma_lag":
             return self._applied(Box.of(r"\Gamma", 1), boxes, ";")
-        if name == "abs" and "|" not in boxes[0].text:
-            return self._bracketed(boxes[0], "|", "|")
+        _, symbol, brackets, _ = FUNCTIONS.get(name, Notation())
+        if brackets and not (brackets[0] == "|" and "|" in boxes[0].text):
+            return self._bracketed(boxes[0], *brackets)
         if name == "sqrt" and self._stacks(*boxes):
             return Box.of(rf"\sqrt{{{boxes[0].text}}}", boxes[0].width + 2, Binds.POWER, True)
         small = boxes[0].width <= _LONGEST_EXPONENT and not boxes[0].tall
         if name == "exp" and small and self._stacks(*boxes) and "e" not in self._taken():
             euler = Box.of("e", 1)
             return euler if boxes[0].text == "1" else self._power(euler, boxes[0])
-        return self._applied(symbol_box(name), boxes)
+        return self._applied(symbol_box(symbol or name), boxes)
 
     def _taken(self) -> set[str]:
         return {*self.symbols.values(), *self.local, *self.dummies}

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
-from stageapp.analysis.equilibria.problem import quantity_at
 
+from stageapp.analysis.equilibria.problem import quantity_at
 from stageapp.errors import ModelError
 from stageapp.files.catalogue import load_model, load_scenario, model_ids
 from stageapp.model.binding import binding_of

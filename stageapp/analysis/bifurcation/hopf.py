@@ -12,11 +12,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from stageapp.analysis.equilibria.equations import SteadyEquations, term_sizes
+from stageapp.analysis.equilibria.equations import SteadyEquations
 from stageapp.analysis.numerics.arrays import Complexes, Floats
 from stageapp.kernel.calls import tabulate
 from stageapp.model.derivative import directional
 from stageapp.model.expression import ZERO, Expr, evaluate, node, substitute, walk
+from stageapp.model.rounding import term_sizes
 
 _ANGLES = 2 * np.pi * np.arange(8) / 8  # enough to tell apart the harmonics up to the third
 _HARMONICS: Complexes = np.array([0, 1j, 2j])

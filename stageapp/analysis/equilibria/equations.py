@@ -18,7 +18,6 @@ from stageapp.model.binding import Binding, frozen_memory
 from stageapp.model.derivative import differentiate, jacobian
 from stageapp.model.expression import (
     MEMORY,
-    ONE,
     ZERO,
     Expr,
     apply,
@@ -28,6 +27,7 @@ from stageapp.model.expression import (
     walk,
 )
 from stageapp.model.native import INPUTS, Routine
+from stageapp.model.rounding import term_sizes
 
 
 class SteadyEquations:
@@ -128,31 +128,3 @@ class SteadyEquations:
 @lru_cache(maxsize=64)
 def equations_of(binding: Binding) -> SteadyEquations:
     return SteadyEquations(binding)
-
-
-def term_sizes(expressions: Sequence[Expr]) -> list[Expr]:
-    """What each would be if none of its terms cancelled: the scale of its rounding error."""
-    sizes: dict[Expr, Expr] = {}
-    for each in walk(expressions):
-        parts = [sizes[arg] for arg in each.args]
-        match each.op:
-            case "add" | "sub":
-                size = parts[0] + parts[1]
-            case "neg" | "abs":
-                size = parts[0]
-            case "mul":
-                size = parts[0] * parts[1]
-            case "div" | "div0":
-                size = apply("div0", parts[0], apply("abs", each.args[1]))
-            case "if_zero":
-                size = apply("if_zero", each.args[0], parts[1], parts[2])
-            case "log":
-                size = apply("abs", each) + 1
-            case "sin" | "cos" | "tan" | "tanh" | "mod":
-                size = apply("abs", each) + apply("min", parts[0], ONE)
-            case "pow" if each.args[1].op == "const" and each.args[1].data > 0:
-                size = parts[0] ** each.args[1]
-            case _:
-                size = apply("abs", each)
-        sizes[each] = size
-    return [sizes[each] for each in expressions]

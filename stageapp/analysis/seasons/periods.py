@@ -15,6 +15,7 @@ from stageapp.model.derivative import differentiate
 from stageapp.model.expression import (
     TIME,
     VALUES,
+    ZERO,
     Expr,
     const,
     evaluate,
@@ -23,12 +24,13 @@ from stageapp.model.expression import (
     substitute,
     walk,
 )
+from stageapp.model.operators import OPERATORS
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Schedule
 
-_PERIODS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "tan": math.pi}
-PERIODIC = (*_PERIODS, "mod")
+PERIODIC = tuple(op for op, each in OPERATORS.items() if each.period)
 _LARGEST_DENOMINATOR = 1000  # of a ratio of periods that counts as rational
+_SAME_PERIOD = 1e-14
 _CELLS = 4096
 _MOST_HALVINGS = 40
 _MOST_CELLS = 200_000
@@ -57,34 +59,47 @@ def common_period(expressions: Sequence[Expr]) -> float | None:
 def with_clocks(expression: Expr) -> tuple[Expr, dict[Expr, float]]:
     """The expression with a clock for time in each periodic term, and each clock's period."""
     periods: dict[Expr, float] = {}
-    replacements = {}
-    for each in walk([expression]):
-        if period := _period(each):
-            clock = node("clock", data=len(periods))
-            for known, length in periods.items():
-                ratio = Fraction(period / length).limit_denominator(_LARGEST_DENOMINATOR)
-                if math.isclose(ratio, period / length, rel_tol=1e-14):
-                    clock, period = known, length * ratio.numerator
-                    break
-            periods[clock] = period
-            replacements[each] = substitute([each], {TIME: clock})[0]
-    return substitute([expression], replacements)[0], periods
+
+    def rule(each: Expr) -> Expr | None:
+        if each.op in ("add", "sub") and periods:
+            # Time may cancel, as in t − floor(t).
+            left, right = map(_speed, each.args)
+            sign = 1 if each.op == "sub" else -1
+            if left and right and math.isclose(left, sign * right, rel_tol=_SAME_PERIOD):
+                return substitute([each], {TIME: ZERO})[0]
+        if not (period := _period(each)):
+            return None
+        clock = node("clock", data=len(periods))
+        for known, length in periods.items():
+            ratio = Fraction(period / length).limit_denominator(_LARGEST_DENOMINATOR)
+            if math.isclose(ratio, period / length, rel_tol=_SAME_PERIOD):
+                clock, period = known, length * ratio.numerator
+                break
+        periods[clock] = period
+        return substitute([each], {TIME: clock})[0]
+
+    return rewrite([expression], rule)[0], periods
 
 
 def _period(term: Expr) -> float | None:
-    """The period of sin, cos, tan or mod of something that grows steadily with time."""
-    if term.op == "mod" and term.args[1].op == "const":
-        length = term.args[1].data
-    elif term.op in _PERIODS:
-        length = _PERIODS[term.op]
-    else:
+    """The period of a periodic function of something that grows steadily with time."""
+    rule = OPERATORS[term.op].period if term.op in OPERATORS else None
+    if not (rule and (length := rule(*term.args)) and (speed := _speed(term.args[0]))):
         return None
-    linear = {"const", "time", "add", "sub", "neg", "mul", "div"}
-    if any(each.op not in linear for each in walk(term.args[:1])):
-        return None
-    [speed] = differentiate(term.args[:1], TIME)
-    period = abs(length / speed.data) if speed.op == "const" and speed.data else 0.0
+    period = abs(length / speed)
     return period if 1e-100 < period < 1e100 else None
+
+
+def _speed(expression: Expr) -> float | None:
+    """Its slope, if it is linear in time apart from terms that have clocks."""
+    timed = {TIME}
+    for each in walk([expression]):
+        if timed.intersection(each.args):
+            if each.op not in ("add", "sub", "neg", "mul", "div"):
+                return None
+            timed.add(each)
+    [speed] = differentiate([expression], TIME)
+    return speed.data if speed.op == "const" else None
 
 
 def time_mean(bound: Expr, scenario: Scenario) -> tuple[float, bool]:

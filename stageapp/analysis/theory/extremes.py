@@ -19,9 +19,10 @@ from typing import Any
 import numpy as np
 
 from stageapp.analysis.numerics.arrays import Floats
-from stageapp.analysis.numerics.interval import Interval, enclose
+from stageapp.analysis.numerics.interval import enclose
 from stageapp.analysis.seasons.periods import with_clocks
 from stageapp.model.expression import ARITHMETIC, TIME, Expr, evaluate, node, substitute, walk
+from stageapp.model.intervals import Interval
 from stageapp.model.values import Schedule
 
 _HORIZON = 1e9  # a trend is followed this far, and beyond it only its limit is looked at

@@ -9,7 +9,8 @@ from PySide6.QtGui import QFont, QSyntaxHighlighter, QTextCharFormat, QTextDocum
 from stageapp.charts.spec.palette import ACCENT, CATCH, GOOD, INK, MUTED
 from stageapp.gui.widgets.theme import theme
 from stageapp.model.model import Model
-from stageapp.model.scope import CONSTANTS, FUNCTIONS
+from stageapp.model.operators import FUNCTIONS
+from stageapp.model.scope import CONSTANTS
 from stageapp.model.syntax import NAME
 
 _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
