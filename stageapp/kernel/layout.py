@@ -13,6 +13,9 @@ Ints: TypeAlias = Any
 
 STAGES = 7
 NO_BREAK = 99  # the order of a change that leaves the solution smooth
+HELD = 0.5  # the mode of a quota whose population is held at zero
+# The rate of a state that records a share is this plus the share, or zero while nothing is held.
+SHARE_OFFSET = 2.0
 
 
 def address_of(memory: Any) -> int:
@@ -57,6 +60,19 @@ class Watch(IntEnum):
     SCHEDULE = 2  # a time; the mode is the schedule's value then
     LAG = 3  # a delayed time, which passes from one break in the record to the next
     GUARD = 4  # a delay, which must not become negative
+    KINK = 5  # as SIGN, where only a slope jumps, so that a pass within the tolerance is none
+    QUOTA = 6  # a population; while it is held at zero, the share of its catch that flows in
+
+
+class Gauge(IntEnum):
+    """The rows that `Run.gauge` writes. Each has an entry for every switch's watched quantity."""
+
+    VALUE = 0
+    SPEED = 1
+    ACCELERATION = 2
+    SIZE = 3  # of its terms
+    FIRST_BEARING = 4  # its slopes in two arbitrary directions, which tell thresholds apart
+    SECOND_BEARING = 5
 
 
 class Root(IntEnum):
@@ -77,7 +93,8 @@ class Run(ctypes.Structure):
     delays: Doubles  # as last seen
 
     rates: int
-    watch: int  # writes each watched quantity, then each one's slope if it is timed
+    watch: int  # writes each watched quantity, then its slope if it is timed, or its tolerance
+    gauge: int
     jacobian: int
     n: int  # states being integrated
     width: int  # states in the record
@@ -94,6 +111,8 @@ class Run(ctypes.Structure):
     source_offsets: Ints  # into `sources`, for each state
     sources: Ints  # the states without which a population has no growth
     is_population: Ints
+    can_fade: Ints  # populations, and the states that remember them
+    first_share: int  # states from here on record shares: the switches', then the quotas'
 
     t: float
     h: float  # the length proposed for the next step
@@ -127,18 +146,38 @@ class Run(ctypes.Structure):
     watch_count: int
     scanned_count: int  # the first watches; the rest are timed: linear in t while modes hold
     watch_kinds: Ints
-    watch_details: Ints  # the order of its break, or for a schedule which one it is
+    watch_details: Ints  # the order of its break, or which schedule or population it is
     modes: Doubles
     lows: Doubles
     highs: Doubles
     samples: Doubles  # five rows, each as `watch` writes it; the first is at (t, y)
     is_settled: int
+    has_stepped: int  # since the modes were set, so that the state got where it is by itself
     next_timed_event: float
     scan_length: float
     last_event: float
     rapid_events: int
     missed_aims: int  # steps in a row that were aimed at a crossing and fell short
     switched: int  # the watch that changed last
+
+    switch_count: int  # of the watches that read states and make rates jump, and so may slide
+    switch_watches: Ints
+    level_offsets: Ints  # from the lower of its two modes to the threshold between them
+    lower_modes: Doubles
+    leaders: Ints
+    senses: Doubles  # −1 if it is on while its leader is off
+    degrees: Ints  # which derivative of its quantity is held at zero; 0 if it does not slide
+    shares: Doubles
+    former_regimes: Doubles
+    arrivals: Doubles
+    last_crossings: Doubles  # the speeds of the last ones, downwards and upwards
+    gauges: Doubles
+    nudged_gauges: Doubles
+    sliding_count: int
+    sliders: Ints  # the leaders that slide
+    pulls: Doubles
+    pull_pivots: Ints
+    share_changes: Doubles
 
     is_implicit: int
     stiff_votes: int
@@ -149,7 +188,10 @@ class Run(ctypes.Structure):
     pivots: Ints
 
     peaks: Doubles
-    negative_times: Doubles
+    negative_times: Doubles  # each state's first, as in the next two
+    emptied_times: Doubles
+    underflow_times: Doubles
+    has_met_zero: int  # any of those is finite
     budget: int
     culprit: int
     evaluations: int

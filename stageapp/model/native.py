@@ -21,6 +21,7 @@ from stageapp.model.operators import OPERATORS
 INPUTS = "inputs"
 MODES = "modes"
 SCHEDULE_LAG = -1  # reading the past with this lag looks up a schedule
+SLOPE_LAG = -2  # and with this one, a state's slope after the break that the second argument gives
 
 # A piece of the record is its start time, 1/length, and a quartic's coefficients for each state.
 PIECE_HEADER = 2
@@ -75,6 +76,8 @@ class _Body:
                 return "%t"
             case "slot":
                 return self._load(*each.data)
+            case "past" if each.data[0] == SLOPE_LAG:
+                return self._call_reader(SLOPE_LAG, each.data[1], args[0], args[1])
             case "past":
                 return self._read_past(each.data[0], each.data[1], args[0])
             case "pow" if each.args[1].op == "const" and _is_small_whole(each.args[1].data):

@@ -2,11 +2,12 @@
 
 from stageapp import limits
 from stageapp.errors import StageAppError
-from stageapp.kernel.layout import Status
+from stageapp.kernel.layout import Status, Watch
 from stageapp.model.expression import walk
 from stageapp.model.native import INPUTS
 from stageapp.model.wording import assignments, listing, number
 from stageapp.solve.integration import Integration
+from stageapp.solve.lowering import reads_in
 from stageapp.solve.program import Program
 from stageapp.solve.solution import Solution
 
@@ -41,11 +42,7 @@ def why_stopped(
                 "model asks for a time in the future"
             )
         case Status.CHATTER:
-            causes = _names_in_watch(integration, program, run.switched)
-            cause = (
-                f"a switch{f' on {causes}' if causes else ''} chatters: it turns on and off "
-                "without end at its threshold. A smooth rule (tanh) or a delayed one avoids that"
-            )
+            cause = _why_events_pile_up(integration, program)
         case Status.RECORD_FULL:
             cause = (
                 f"the run reached the limit of {limits.RUN_BYTES / 1e6:g} MB. Shorten it, or "
@@ -60,6 +57,23 @@ def why_stopped(
         state = {name: state[name] for name in state if name in (culprit, *names[:3])}
     where = f" ({assignments(state)})" if with_state else ""
     return f"The run stopped at t = {number(run.t)}{where}, because {cause}."
+
+
+def _why_events_pile_up(integration: Integration, program: Program) -> str:
+    watch = integration.run.switched
+    causes = _names_in_watch(integration, program, watch)
+    delayed_times = (w.quantity for w in integration.system.watches if w.kind is Watch.LAG)
+    parts = set(walk([integration.system.watches[watch].quantity]))
+    moves_a_delay = any(time in parts and reads_in([time]) for time in delayed_times)
+    if moves_a_delay and watch not in integration.system.switches:
+        return (
+            f"the ordinary solution ends there: a delayed time that depends on {causes} has "
+            "reached a jump in the past, and is pushed back to it from both sides"
+        )
+    return (
+        f"a switch{f' on {causes}' if causes else ''} chatters: it turns on and off without end, "
+        "and no value in between holds the run on its threshold. A smooth rule (tanh) avoids that"
+    )
 
 
 def _names_in_watch(integration: Integration, program: Program, watch: int) -> str:

@@ -8,35 +8,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.model.binding import Binding
-from stageapp.model.expression import Expr, evaluate
+from stageapp.kernel.layout import SHARE_OFFSET
+from stageapp.model.expression import TIME, Expr, apply, evaluate, node, state
+from stageapp.model.model import Model
+from stageapp.model.native import COEFFICIENTS, PIECE_HEADER
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Schedule
 from stageapp.solve.memory import gamma_reach
+from stageapp.solve.program import Program
+from stageapp.solve.switches import with_shares
+from stageapp.solve.zero import as_taken, quota_key
 
 Floats = NDArray[np.float64]
 
 _PANELS = 256
+_SHARE_DIGITS = 13  # the rest are rounding, which would turn no catch into a tiny one
 _legendre = lru_cache(np.polynomial.legendre.leggauss)
 
 
 class Observation:
     def __init__(
         self,
-        binding: Binding,
+        program: Program,
         scenario: Scenario,
         values: Floats,
+        pieces: Floats,
         recorded: Callable[[int, Floats], Floats],
         steps: Callable[[], Floats],
     ) -> None:
-        self._binding = binding
+        self._program, self._binding = program, program.binding
+        self._pieces = pieces
         self._scenario = scenario
         self._values = values
         self._recorded = recorded
         self._steps = steps
 
-    def values(self, expressions: tuple[Expr, ...], times: Floats) -> Floats:
-        return self._columns(_bound(self._binding, expressions), times)
+    def values(self, expressions: tuple[Expr | str, ...], times: Floats) -> Floats:
+        return self._columns(_bound(self._program, expressions), times)
 
     def histories(self, times: Floats) -> Floats:
         return self._columns(list(self._binding.history.values()), times)
@@ -54,6 +62,8 @@ class Observation:
                     return schedule(args[0])
                 case "state":
                     return self._state(each.data, args[0] + np.zeros_like(times))
+                case "share":
+                    return self._share(self._program.column(each.data), args[0])
             duration, end = (arg + np.zeros_like(times) for arg in args[-2:])
             if each.op == "integral":
                 return self._integral(each.args[0], end - duration, end)
@@ -73,6 +83,17 @@ class Observation:
         if early.any():
             values[early] = self._at(self._binding.history[name], times[early])
         return values
+
+    def _share(self, column: int, times: Floats) -> Floats:
+        """The slope of the state that records it."""
+        pieces = self._pieces
+        rows = np.maximum(pieces[:, 0].searchsorted(times, "right") - 1, 0)
+        first = PIECE_HEADER + COEFFICIENTS * column
+        s = (times - pieces[rows, 0]) * pieces[rows, 1]
+        terms = (k * pieces[rows, first + k] * s ** (k - 1) for k in range(1, COEFFICIENTS))
+        slopes = sum(terms) * pieces[rows, 1]
+        held = np.round(slopes, _SHARE_DIGITS).clip(SHARE_OFFSET, SHARE_OFFSET + 1)
+        return np.where((slopes == 0) | (times < self._scenario.start), 0.0, held)
 
     def _integral(self, term: Expr, lows: Floats, highs: Floats) -> Floats:
         """By Gauss's rule between the integrator's steps, which end on the model's switches."""
@@ -101,5 +122,25 @@ def gauss_rule(grid: Floats, order: int = 5) -> tuple[Floats, Floats]:
 
 
 @lru_cache(maxsize=256)
-def _bound(binding: Binding, expressions: tuple[Expr, ...]) -> list[Expr]:
-    return binding.bind(expressions)
+def _bound(program: Program, expressions: tuple[Expr | str, ...]) -> list[Expr]:
+    """With catches cut to what was taken, and switches at the shares at which they slid."""
+    taken = {}
+    for name in program.quotas:
+        slope = node("share", (TIME,), quota_key(name))
+        share = apply("if_zero", slope, apply("step", state(name)), slope - SHARE_OFFSET)
+        taken[name] = share * program.catches[name]
+    model, bound = program.binding.model, []
+    for given in expressions:
+        each = program.binding.bind([_read(model, given)])[0]
+        is_parameter = isinstance(given, str) and given.strip() in model.parameters
+        bound.append(each if is_parameter or not taken else as_taken(each, program.catches, taken))
+    return with_shares(bound, {each: each for each in program.switches}, at_present=True)[0]
+
+
+def _read(model: Model, given: Expr | str) -> Expr:
+    if isinstance(given, Expr):
+        return given
+    names = (*model.parameters, *model.states, *(each.name for each in model.definitions))
+    if given == "catch" and given not in names and model.catch:
+        return model.catch
+    return model.scope.read(given)

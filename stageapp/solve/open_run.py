@@ -13,6 +13,7 @@ from stageapp.model.binding import binding_of
 from stageapp.model.native import COEFFICIENTS, PIECE_HEADER
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Schedule
+from stageapp.solve.cautions import at_zero
 from stageapp.solve.failure import SimulationError, why_stopped
 from stageapp.solve.launch import Launch
 from stageapp.solve.program import program_of
@@ -55,6 +56,16 @@ class OpenRun:
         if self.status in (Status.DONE, Status.PAUSED):
             return ""
         return why_stopped(self.status, self.integration, self._program)
+
+    @property
+    def emptied_at(self) -> dict[str, float]:
+        """As in `Solution`. Those that are still held empty are exactly zero in `state`."""
+        return at_zero(self.integration, self._program).emptied_at
+
+    @property
+    def underflowed_at(self) -> dict[str, float]:
+        """As in `Solution`: these were put at zero, though they may not be extinct."""
+        return at_zero(self.integration, self._program).underflowed_at
 
     def gone_negative(self) -> list[int]:
         """The populations that did. A computed one may dip while the rest are sound."""

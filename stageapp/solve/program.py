@@ -23,7 +23,16 @@ from stageapp.model.expression import (
 from stageapp.model.native import INPUTS, SCHEDULE_LAG, Routine
 from stageapp.solve.lowering import Accuracy, Lowering, delay_of
 from stageapp.solve.memory import Memory, gamma_reach
-from stageapp.solve.system import System, sources_of
+from stageapp.solve.switches import switches_in, with_shares
+from stageapp.solve.system import Role, System
+from stageapp.solve.zero import (
+    as_taken,
+    catches_of,
+    defined_at_zero,
+    is_quota,
+    quota_key,
+    sources_of,
+)
 
 _ACCURACY_SLOTS = 3
 # Breaks multiply with every lag, so models with many lags follow fewer generations of them.
@@ -49,12 +58,25 @@ class Program:
         self._memory = memory = Memory()
         rates = memory.expand(binding.rates)
         durations = memory.expand(self._durations())
+        self.catches = catches_of(binding)
+        self.quotas = [
+            name
+            for name, catch in self.catches.items()
+            if not model.states[name].signed and is_quota(name, catch)
+        ]
+        self.switches = switches_in([*binding.rates, *self.catches.values()])
+        needed = self.catches if self.quotas else {}
+        catches = dict(zip(needed, memory.expand(list(needed.values())), strict=True))
+        switches = memory.expand(self.switches)
         rates += [extra.rate for extra in memory.extras.values()]
+        shares = [*self.switches, *map(quota_key, self.quotas)]
         expanded_starts = memory.expand(starts)
+        # The sums that only the starts need come last, where the run leaves them out.
         self._keys: list[Hashable] = [*self.names, *memory.extras]
+        self._keys[len(rates) : len(rates)] = shares
         self.width = len(self._keys)
 
-        closed = self._closed_histories() if self.width == len(rates) else None
+        closed = self._closed_histories() if self.width == len(rates) + len(shares) else None
         self.prelude = self._prelude() if closed is None else None
         self.has_jump = any(name not in binding.computed for name in binding.starts)
         histories: dict[Hashable, Expr] = {
@@ -63,7 +85,7 @@ class Program:
             if history.varies or (name in binding.starts and name not in binding.computed)
         }
         histories |= {key: each for key, each in (closed or {}).items() if each.varies}
-        self.main = self._system(rates, histories, durations)
+        self.main = self._main(rates, catches, switches, durations, histories)
         self.first_memory = len(self.names) if self.prelude else self.width
         self.highest_order = next(
             (o for most, o in _HIGHEST_ORDERS if self.main.lag_count <= most), 1
@@ -85,7 +107,7 @@ class Program:
             terms = [self._in_history(extra.rate) for extra in memory.extras.values()]
             self.prelude_needs_starts = not unknown.isdisjoint(walk(terms))
             self.is_implicit |= self.prelude_needs_starts
-            self._plan_prelude([*binding.rates, *starts])
+            self._plan_prelude([*binding.rates, *needed.values(), *self.switches, *starts])
 
     def _in_history(self, expression: Expr) -> Expr:
         """The expression before the start, where the model's states follow their histories."""
@@ -115,30 +137,63 @@ class Program:
         return histories
 
     def _prelude(self) -> System:
-        rates = [self._in_history(extra.rate) for extra in self._memory.extras.values()]
-        return self._system([ZERO] * len(self.names) + rates, {}, [])
+        extras = self._memory.extras
+        rates = [self._in_history(extras[k].rate) if k in extras else ZERO for k in self._keys]
+        lowering = self._lowering({})
+        return System(lowering, lowering.lower(rates), self.value_count, self._roles(rates))
 
-    def _system(
-        self, rates: list[Expr], histories: dict[Hashable, Expr], durations: Sequence[Expr]
+    def _main(
+        self,
+        rates: list[Expr],
+        catches: dict[str, Expr],
+        switches: Sequence[Expr],
+        durations: Sequence[Expr],
+        histories: dict[Hashable, Expr],
     ) -> System:
-        binding, keys = self.binding, self._keys[: len(rates)]
-        lowering = Lowering(keys, histories, binding.schedules, binding.start, self._accuracy)
+        """All are free of sums over the past. There are catches only if one is a quota."""
+        lowering, roles, n = self._lowering(histories), self._roles(rates), len(rates)
         for duration in lowering.lower(durations):
             lowering.guard(duration)
-        states, extras = binding.model.states.values(), self._memory.extras.values()
-        signed = [state.signed for state in states] + [extra.is_sum for extra in extras]
-        fading = [key for key, is_signed in zip(keys, signed, strict=False) if not is_signed]
-        return System(
-            lowering,
-            rates,
-            self.value_count,
-            sums=[False] * len(states) + [extra.is_sum for extra in extras],
-            populations=[not state.signed for state in states] + [False] * len(extras),
-            sources=[
-                [keys.index(name) for name in sources_of(rate, key, fading)]
-                for key, rate in zip(keys, rates, strict=True)
-            ],
-        )
+        keys = dict(zip(switches, self.switches, strict=True))
+        written, switches = with_shares([*rates, *catches.values()], keys, at_present=False)
+        populations = [name for i, name in enumerate(self.names) if roles[i].is_population]
+        safe = defined_at_zero([*written, *switches], populations, self.quotas)
+        lowered = lowering.lower(safe[: len(written)])
+        modes = [lowering.mode_of(each) for each in safe[len(written) :]]
+        rates, catches = lowered[:n], dict(zip(catches, lowered[n:], strict=True))
+
+        index = self.names.index
+        quotas = {q: lowering.quota(index(q), rates[index(q)], catches[q]) for q in self.quotas}
+        taken = {name: each.taken for name, each in quotas.items()}
+        for i, name in enumerate(self.names if quotas else ()):
+            if name in quotas:
+                rates[i] = quotas[name].rate
+            elif rates[i].op != "const":  # a cumulative catch counts what is taken
+                rates[i] = as_taken(rates[i], catches, taken)
+        rates += [*[ZERO] * len(modes), *(each.share_rate for each in quotas.values())]
+        return System(lowering, rates, self.value_count, roles, modes)
+
+    def _lowering(self, histories: dict[Hashable, Expr]) -> Lowering:
+        binding = self.binding
+        return Lowering(self._keys, histories, binding.schedules, binding.start, self._accuracy)
+
+    def _roles(self, rates: Sequence[Expr]) -> list[Role]:
+        keys, states = self._keys[: len(rates)], self.binding.model.states
+        sums = [key for key, extra in self._memory.extras.items() if extra.is_sum]
+        signed = [name for name, state in states.items() if state.signed]
+        fading = [key for key in keys if key not in sums and key not in signed]
+        return [
+            Role(
+                is_sum=key in sums,
+                is_population=key in states and key not in signed,
+                sources=[keys.index(name) for name in sources_of(rate, key, fading)],
+            )
+            for key, rate in zip(keys, rates, strict=True)
+        ]
+
+    def column(self, key: Hashable) -> int:
+        """Of a state in the record. A share's key is its switch, or its quota's `quota_key`."""
+        return self._keys.index(key)
 
     def _unlocked(self, expressions: Sequence[Expr]) -> Routine:
         """For one call at the end of the prelude, where there are no modes."""

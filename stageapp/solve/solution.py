@@ -15,7 +15,7 @@ from stageapp.model.binding import binding_of
 from stageapp.model.expression import Expr
 from stageapp.model.scenario import Scenario
 from stageapp.model.wording import number
-from stageapp.solve.cautions import warnings_of
+from stageapp.solve.cautions import at_zero, warnings_of
 from stageapp.solve.integration import Integration
 from stageapp.solve.observation import Observation
 from stageapp.solve.program import Program, program_of
@@ -31,6 +31,9 @@ class Solution:
         start, end: The times that it covers.
         steps: The times between which the integrator stepped.
         warnings: Sentences on what is doubtful. Read them: nothing is printed.
+        emptied_at: For each population that its catch emptied, the first time that it did.
+        underflowed_at: For each that fell too close to zero to follow, the first time that it
+            did. It is shown as zero there, which does not mean that it is extinct.
         scenario: The model and the values that were run.
 
     Example:
@@ -46,7 +49,9 @@ class Solution:
         self.names = program.names
         self.start = start
         self.end: float = integration.run.t
-        self.warnings = warnings_of(integration, program)
+        events = at_zero(integration, program)
+        self.emptied_at, self.underflowed_at = events.emptied_at, events.underflowed_at
+        self.warnings = program.standing_warnings + warnings_of(events)
         self._program = program
         self._values = integration.workspace  # its first part, which no run changes
         self._pieces = integration.pieces
@@ -99,7 +104,8 @@ class Solution:
 
         Args:
             expressions: A list of expressions in the model's language. They may read its states,
-                parameters and definitions, at present or in the past.
+                parameters and definitions, at present or in the past. "catch" is the total catch
+                per unit of time, cut to what could be taken.
             times: A number or a list of times.
 
         Returns:
@@ -114,15 +120,18 @@ class Solution:
             >>> solution.evaluate(["x/K", "x - x(t - tau)"], [10, 20, 30]).shape
             (3, 2)
         """
-        scope = self.scenario.model.scope
         times = np.atleast_1d(np.asarray(times, dtype=np.float64))
         self._refuse_if_beyond_end(times.max(initial=self.end))
-        read = tuple(scope.read(each) if isinstance(each, str) else each for each in expressions)
-        return self._observation().values(read, times)
+        return self._observation().values(tuple(expressions), times)
 
     def _observation(self) -> Observation:
         return Observation(
-            self._program.binding, self.scenario, self._values, self._recorded, lambda: self.steps
+            self._program,
+            self.scenario,
+            self._values,
+            self._pieces,
+            self._recorded,
+            lambda: self.steps,
         )
 
     def _recorded(self, index: int, times: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -72,7 +72,6 @@ def test_overriding_a_cohort_is_said():
         ("sqrt(1.25 - t)", 1, ["t = 1.25", "x = 1.932", "not a number"], 1.25),
         ("-x(t - lag + t)", 1, ["t = 1.5", "lag", "future"], 1.5),
         ("1 + 0*x(t - lag + x) + 1e-30*x(t - lag + x)", 0, ["t = 1.5", "lag and x", "future"], 1.5),
-        ("1 - 2*step(x - lag)", 0, ["t = 1.5", "chatters", "lag and x"], 1.5),
         ("1/(2 - t)", 0, ["t = 2"], 2),
     ],
 )

@@ -6,18 +6,19 @@ from stageapp.kernel.layout import STAGES, Run, Status
 from stageapp.kernel.source import control
 from stageapp.kernel.source.explicit import explicit_step
 from stageapp.kernel.source.implicit import implicit_step
-from stageapp.kernel.source.modes import resolution, settle
-from stageapp.kernel.source.record import piece_at, rates, value
+from stageapp.kernel.source.modes import settle
+from stageapp.kernel.source.record import piece_at, rates, resolution, value
 from stageapp.kernel.source.scan import first_crossing
+from stageapp.kernel.source.sliding import return_to_thresholds
 from stageapp.kernel.source.support import copy, native, offset
+from stageapp.kernel.source.switching import rapid_interval
+from stageapp.kernel.source.zero import has_come_to_zero, note_if_negative, stop_at_zero
 
 LARGEST = 1e200
 STRETCH = 1.05  # a step may grow by this much to reach an event
 MOST_AIMS = 12
 MOST_MISSED_AIMS = 3
-RAPID = 1e-9  # events closer than this share of the longest step
 MOST_RAPID_EVENTS = 200
-NEGATIVE_TOLERANCES = 10.0  # below zero by less than this is the solver's own error
 
 
 @native
@@ -88,39 +89,42 @@ def _take_step(run: Run) -> int:
 @native
 def _accept(run: Run, end: float, has_crossed: bool) -> int:
     piece = piece_at(run, run.piece_count)
-    for i in range(run.n):
+    meets_zero = False
+    for i in range(run.first_share):
+        before = run.y[i]
         run.y[i] = value(piece, i, end) if has_crossed else run.y_next[i]
+        if run.can_fade[i] and has_come_to_zero(before, run.y[i]):
+            meets_zero = True
         if not abs(run.y[i]) < LARGEST:
             run.culprit = i
             return Status.BLOW_UP.value
         run.peaks[i] = max(run.peaks[i], abs(run.y[i]))
         if run.is_population[i]:
-            _note_if_negative(run, i, (run.t + end) / 2, value(piece, i, (run.t + end) / 2))
-            _note_if_negative(run, i, end, run.y[i])
+            note_if_negative(run, i, (run.t + end) / 2, value(piece, i, (run.t + end) / 2))
+            note_if_negative(run, i, end, run.y[i])
     run.piece_count += 1
     run.t = end
     was_implicit = run.is_implicit
     control.choose_method(run)
+    has_stopped = meets_zero and stop_at_zero(run)
+    if run.sliding_count:
+        run.has_guess = 0
+        return_to_thresholds(run)
 
     if has_crossed:
-        is_rapid = end - run.last_event < max(RAPID * run.longest_step, 100 * resolution(run))
+        is_rapid = end - run.last_event < rapid_interval(run)
         run.rapid_events = run.rapid_events + 1 if is_rapid else 0
         if run.rapid_events > MOST_RAPID_EVENTS:
             return Status.CHATTER.value
-    if has_crossed or end >= run.next_timed_event - resolution(run):
+    if has_crossed or has_stopped or end >= run.next_timed_event - resolution(run):
+        run.has_stepped = 1
         return settle(run)
-    if was_implicit:
+    if was_implicit or run.sliding_count:
         rates(run, end, run.y, run.k)
     else:
         copy(offset(run.k, (STAGES - 1) * run.n), run.k, run.n)
     copy(offset(run.samples, 6 * run.watch_count), run.samples, run.scanned_count)
     return Status.RUNNING.value
-
-
-@native
-def _note_if_negative(run: Run, state: int, time: float, size: float) -> None:
-    if size < 0 and size < -NEGATIVE_TOLERANCES * (run.atol + run.rtol * run.peaks[state]):
-        run.negative_times[state] = min(run.negative_times[state], time)
 
 
 @native

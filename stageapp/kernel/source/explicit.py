@@ -124,8 +124,9 @@ def _fill_piece(run: Run) -> float:
             moved = max(abs(rise - old_rise), abs(_rise_to_middle(c) - old_middle))
             change = max(change, moved * weight)
         # The last two stages share a time, so their gaps give the fastest rate.
-        rate_gap = max(rate_gap, abs(last - h * k[(STAGES - 2) * n + i]) * weight)
-        state_gap = max(state_gap, abs(run.y_next[i] - run.stage[i]) * weight)
+        if i < run.first_share:
+            rate_gap = max(rate_gap, abs(last - h * k[(STAGES - 2) * n + i]) * weight)
+            state_gap = max(state_gap, abs(run.y_next[i] - run.stage[i]) * weight)
         run.stage[i] = h * error
     run.stiffness = rate_gap / state_gap if state_gap > 0 else 0.0
     return change

@@ -12,7 +12,7 @@ import numpy as np
 from stageapp.kernel.layout import Doubles, Run
 from stageapp.kernel.source.linear import factorise, size, solve
 from stageapp.kernel.source.record import guess_piece, piece_at, quartic, rates
-from stageapp.kernel.source.support import call_routine, native, offset
+from stageapp.kernel.source.support import call_routine, copy, native, offset
 from stageapp.kernel.source.tolerance import in_tolerances, set_tolerances
 
 NODES = 4
@@ -32,6 +32,7 @@ TO_COEFFICIENTS = 2 * (_TO_COEFFICIENTS @ _vectors)[:, _upper].copy()
 CHECKPOINT = 0.6  # near the largest error between nodes
 MOST_ITERATIONS = 12
 NEWTON_TOLERANCE = 0.02
+NUDGE = 1e-7  # for a derivative by differences
 
 
 @native
@@ -55,15 +56,34 @@ def implicit_step(run: Run) -> float:
 
 
 @native
+def fill_jacobian(run: Run, out: Doubles) -> None:
+    """By the present states, and by those that are read through the lags marked as short."""
+    n = run.n
+    if run.sliding_count:
+        # The shares move with the states, which the compiled Jacobian does not know.
+        plain, nudged, time = offset(run.k, n), offset(run.k, 2 * n), run.t + NUDGE * run.step
+        copy(run.y, run.stage, n)
+        rates(run, time, run.stage, plain)
+        for j in range(n):
+            run.stage[j] += NUDGE * max(abs(run.y[j]), run.tolerance[j] / run.rtol)
+            rates(run, time, run.stage, nudged)
+            for i in range(n):
+                out[i * n + j] = (nudged[i] - plain[i]) / (run.stage[j] - run.y[j])
+            run.stage[j] = run.y[j]
+    else:
+        call_routine(run.jacobian, run, run.t, run.y, run.values, run.modes, out)
+    for entry in range(n * n):
+        if not math.isfinite(out[entry]):
+            out[entry] = 0.0
+
+
+@native
 def _factorise(run: Run) -> bool:
     n, jacobian = run.n, run.matrices
-    call_routine(run.jacobian, run, run.t, run.y, run.values, run.modes, jacobian)
+    fill_jacobian(run, jacobian)
     fastest = 0.0
     for i in range(n):
         row = 0.0
-        for j in range(n):
-            if not math.isfinite(jacobian[i * n + j]):
-                jacobian[i * n + j] = 0.0
         for j in range(n):
             row += math.sqrt(abs(jacobian[i * n + j] * jacobian[j * n + i]))
         fastest = max(fastest, row)
@@ -110,7 +130,8 @@ def _improve(run: Run) -> float:
     for i in range(n):
         c = quartic(piece, i)
         at_end = at_middle = 0.0
-        for power in range(NODES, 0, -1):
+        # Pivoting would lend an absent population the rounding of the others.
+        for power in range(0 if c[0] == 0 and _is_still(run, c, i) else NODES, 0, -1):
             change = 0.0
             for pair in range(PAIRS):
                 change += (TO_COEFFICIENTS[power - 1, pair] * solved[pair * n + i]).real
@@ -121,6 +142,14 @@ def _improve(run: Run) -> float:
         run.y_next[i] = c[0] + (c[1] + c[2] + c[3] + c[4])
     set_tolerances(run)
     return in_tolerances(run, run.stage)
+
+
+@native
+def _is_still(run: Run, c: Doubles, state: int) -> bool:
+    for node in range(1, NODES + 1):
+        if c[node] != 0 or run.k[node * run.n + state] != 0:
+            return False
+    return True
 
 
 @native

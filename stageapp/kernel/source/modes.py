@@ -8,19 +8,28 @@ import math
 import numpy as np
 
 from stageapp.kernel.layout import NO_BREAK, Doubles, Run, Status, Watch
-from stageapp.kernel.source.record import rates, schedule_at
+from stageapp.kernel.source.record import rates, resolution, schedule_at
+from stageapp.kernel.source.sliding import hold
 from stageapp.kernel.source.support import EPSILON, call_routine, count_up_to, native, offset
-
-
-@native
-def resolution(run: Run) -> float:
-    """Times closer than this are one time."""
-    return 32 * EPSILON * max(abs(run.t), abs(run.start), 1e-280)
+from stageapp.kernel.source.switching import choose_slides, note_speeds, remember_crossings
+from stageapp.kernel.source.zero import classify_quota
 
 
 @native
 def observe(run: Run, time: float, y: Doubles, out: Doubles) -> None:
+    if run.sliding_count:
+        _observe_sliding(run, time, y, out)
+    else:
+        call_routine(run.watch, run, time, y, run.values, run.modes, out)
+
+
+@native
+def _observe_sliding(run: Run, time: float, y: Doubles, out: Doubles) -> None:
+    hold(run, time, y)
     call_routine(run.watch, run, time, y, run.values, run.modes, out)
+    for switch in range(run.switch_count):
+        if run.degrees[switch]:
+            out[run.switch_watches[switch]] = run.modes[run.switch_watches[switch]]
 
 
 @native
@@ -34,28 +43,24 @@ def is_inside(run: Run, watch: int, g: float) -> bool:
 def settle(run: Run) -> int:
     """Brings the modes, the breaks and the first stage up to date at (t, y)."""
     run.has_guess = 0
-    count, samples = run.watch_count, run.samples
+    count, former_rates = run.watch_count, offset(run.k, 3 * run.n)
+    has_shares, is_under_way = run.first_share < run.n, run.is_settled or run.t > run.start
+    if has_shares and is_under_way:
+        rates(run, run.t, run.y, former_rates)
+    if run.switch_count:
+        note_speeds(run)
     # A watch may depend on the modes of others, and a new break bounds the lags.
     for _ in range(count + NO_BREAK if count else 0):
-        observe(run, run.t, run.y, samples)
-        order, changed = NO_BREAK, False
-        for watch in range(count):
-            low, mode = run.lows[watch], run.modes[watch]
-            g = samples[watch]
-            if watch >= run.scanned_count and samples[count + watch] != 0:
-                # Look just ahead, so that rounding cannot leave a timed event undone.
-                slope = samples[count + watch]
-                g += slope * resolution(run) + math.copysign(4 * EPSILON * abs(g), slope)
-            _classify(run, watch, g)
-            if _differ(low, run.lows[watch]) or _differ(mode, run.modes[watch]):
-                changed = True
-                if run.watch_kinds[watch] != Watch.GUARD:
-                    run.switched = watch
-                order = min(order, _order_of_change(run, watch, low))
+        changed, order = _classify_all(run)
+        if not changed and run.switch_count and choose_slides(run):
+            changed, order = True, 1
+        if not changed and has_shares and is_under_way and _has_jumped(run, former_rates):
+            changed, order, has_shares = True, 1, False
         if not changed:
             break
-        if run.is_settled or run.t > run.start:
+        if is_under_way:
             add_break(run, order)
+    remember_crossings(run)
     run.is_settled = 1
     run.last_event = run.t
     _schedule_timed_event(run)
@@ -69,6 +74,54 @@ def settle(run: Run) -> int:
             run.culprit = i
             return Status.NOT_A_NUMBER.value
     return Status.RUNNING.value
+
+
+@native
+def _classify_all(run: Run) -> tuple[bool, int]:
+    """Whether any watch has changed, and the order of the break that this makes."""
+    count, samples = run.watch_count, run.samples
+    observe(run, run.t, run.y, samples)
+    order, changed = NO_BREAK, False
+    for watch in range(count):
+        low, mode, kind = run.lows[watch], run.modes[watch], run.watch_kinds[watch]
+        g = samples[watch]
+        if watch >= run.scanned_count and samples[count + watch] != 0:
+            # Look just ahead, so that rounding cannot leave a timed event undone.
+            slope = samples[count + watch]
+            g += slope * resolution(run) + math.copysign(4 * EPSILON * abs(g), slope)
+        if kind == Watch.QUOTA:
+            has_left = not is_inside(run, watch, g)
+            classify_quota(run, watch, has_left)
+            changed |= has_left and run.has_stepped != 0  # it may have been moved to zero
+        elif kind in (Watch.LAG.value, Watch.SCHEDULE.value) or not _stays(run, watch, g):
+            _classify(run, watch, g)
+        if _differ(low, run.lows[watch]) or _differ(mode, run.modes[watch]):
+            changed = True
+            if kind != Watch.GUARD:
+                run.switched = watch
+            order = min(order, _order_of_change(run, watch, low))
+    run.has_stepped = 0
+    return changed, order
+
+
+@native
+def _stays(run: Run, watch: int, g: float) -> bool:
+    """The end of a slide is left to `choose_slides`."""
+    for switch in range(run.switch_count):
+        if run.switch_watches[switch] == watch and run.degrees[switch]:
+            return True
+    return is_inside(run, watch, g)
+
+
+@native
+def _has_jumped(run: Run, former_rates: Doubles) -> bool:
+    """A share passes on the jumps that it meets, without the smoothing that a delay brings."""
+    rates(run, run.t, run.y, run.k)
+    for i in range(run.n):
+        tolerance = run.rtol * (abs(run.k[i]) + abs(run.y[i]) / run.h)
+        if abs(run.k[i] - former_rates[i]) > 100 * tolerance:
+            return True
+    return False
 
 
 @native
@@ -99,8 +152,7 @@ def _classify(run: Run, watch: int, g: float) -> None:
         high = low + 1 if low + 1 > low else math.inf
     elif kind == Watch.LAG:
         passed = count_up_to(run.break_times, run.break_count, g)
-        mode = 0.0
-        low = run.break_times[passed - 1] if passed > 0 else -math.inf
+        mode = low = run.break_times[passed - 1] if passed > 0 else -math.inf
         high = run.break_times[passed] if passed < run.break_count else math.inf
     elif kind == Watch.SCHEDULE:
         table = schedule_at(run, run.watch_details[watch])
@@ -109,17 +161,19 @@ def _classify(run: Run, watch: int, g: float) -> None:
         mode = table[count + passed]
         low = table[passed] if passed > 1 else -math.inf
         high = table[passed + 1] if passed < count else math.inf
-    elif g >= 0:
-        mode, low, high = 1.0, 0.0, math.inf
     else:
-        mode, low, high = 0.0, -math.inf, 0.0
+        # A run that rests on a kink would otherwise stop each time that its error changes sign.
+        is_lenient = kind == Watch.KINK and watch < run.scanned_count
+        margin = run.samples[run.watch_count + watch] if is_lenient else 0.0
+        margin = margin if margin < math.inf else 0.0
+        mode, low, high = (1.0, -margin, math.inf) if g >= 0 else (0.0, -math.inf, margin)
     run.modes[watch], run.lows[watch], run.highs[watch] = mode, low, high
 
 
 @native
 def _order_of_change(run: Run, watch: int, old_low: float) -> int:
     kind = run.watch_kinds[watch]
-    if kind == Watch.SCHEDULE:
+    if kind in (Watch.SCHEDULE.value, Watch.QUOTA.value):
         return 1
     if kind != Watch.LAG:
         return run.watch_details[watch]

@@ -6,13 +6,27 @@ The step being tried has its piece just after the last accepted one.
 import math
 
 from stageapp.kernel.layout import Doubles, Run, Sampling
-from stageapp.kernel.source.support import call_routine, count_up_to, native, offset, store_address
-from stageapp.model.native import COEFFICIENTS, PIECE_HEADER, WINDOW
+from stageapp.kernel.source.sliding import sliding_rates
+from stageapp.kernel.source.support import (
+    EPSILON,
+    call_routine,
+    count_up_to,
+    native,
+    offset,
+    store_address,
+)
+from stageapp.model.native import COEFFICIENTS, PIECE_HEADER, SLOPE_LAG, WINDOW
 
 # A read less than this share of a step ahead of its start is rounding, not overlap.
 ROUNDING_OVERLAP = 1e-9
 # A piece is no guide beyond this many of its own lengths.
 FARTHEST_EXTRAPOLATION = 4.0
+
+
+@native
+def resolution(run: Run) -> float:
+    """Times closer than this are one time."""
+    return 32 * EPSILON * max(abs(run.t), abs(run.start), 1e-280)
 
 
 @native
@@ -36,7 +50,10 @@ def value(piece: Doubles, state: int, time: float) -> float:
 @native
 def rates(run: Run, time: float, y: Doubles, out: Doubles) -> None:
     run.evaluations += 1
-    call_routine(run.rates, run, time, y, run.values, run.modes, out)
+    if run.sliding_count:
+        sliding_rates(run, time, y, out)
+    else:
+        call_routine(run.rates, run, time, y, run.values, run.modes, out)
 
 
 @native
@@ -99,6 +116,8 @@ def schedule_at(run: Run, which: int) -> Doubles:
 def read_past(run: Run, lag: int, state: int, time: float, now: float, current: float) -> float:
     """What a compiled model calls for `state` at `time`, while it is `current` at `now`."""
     if lag < 0:
+        if lag == SLOPE_LAG:
+            return _read_slope(run, state, time, now, current)
         table = schedule_at(run, state)
         count = int(table[0])
         return table[count + max(count_up_to(offset(table, 1), count, time), 1)]
@@ -138,6 +157,33 @@ def read_past(run: Run, lag: int, state: int, time: float, now: float, current: 
         result += current - _read_step(run, state, now)
         run.overlapped = max(run.overlapped, abs(now - time))
     return result
+
+
+@native
+def _read_slope(run: Run, state: int, time: float, now: float, since: float) -> float:
+    """A slope may jump at a break, so it is read between the one at `since` and the next."""
+    if time != time:
+        return time
+    passed = count_up_to(run.break_times, run.break_count, since)
+    if passed < run.break_count:
+        time = min(time, run.break_times[passed] - resolution(run))
+    time = max(time, since + resolution(run))
+    if time < run.start and (state < run.first_memory or state >= run.first_share):
+        return 0.0
+    if time > run.t and now > run.t:
+        if not run.has_guess:
+            guess_piece(run)
+        index, time = run.piece_count, min(time, run.t + 2 * run.step)
+        run.overlapped = max(run.overlapped, now - time)
+    elif run.piece_count == 0:
+        return 0.0
+    else:
+        stride = PIECE_HEADER + COEFFICIENTS * run.width
+        time = min(max(time, run.record[0]), run.t)
+        index = find_piece(run.record, stride, run.piece_count, run.piece_count - 1, time)
+    piece = piece_at(run, index)
+    c, s = quartic(piece, state), (time - piece[0]) * piece[1]
+    return (c[1] + s * (2 * c[2] + s * (3 * c[3] + s * 4 * c[4]))) * piece[1]
 
 
 @native

@@ -2,7 +2,7 @@
 
 import math
 
-from stageapp.kernel.layout import Doubles, Run
+from stageapp.kernel.layout import SHARE_OFFSET, Doubles, Run
 from stageapp.kernel.source.support import EPSILON, native
 
 SMALLEST = 1e-290
@@ -10,6 +10,8 @@ SMALLEST = 1e-290
 SHORTEST_RELATIVE_STEP = 1e-9
 # A state that rises from zero has no correct digits at first, however short the step.
 NOTHING = 1e-40
+SHARE_TIGHTENING = 0.05  # a share is read as the slope of its state, which is less accurate
+BRIEF = 1e-6  # of the longest step; what a share does for so short a time does not matter
 
 
 @native
@@ -18,7 +20,12 @@ def set_tolerances(run: Run) -> None:
     y, y_next, rtol, atol = run.y, run.y_next, run.rtol, run.atol
     if run.step < SHORTEST_RELATIVE_STEP * max(abs(run.t), run.longest_step):
         atol = max(atol, NOTHING)
-    for i in range(run.n):
+    for i in range(run.first_share, run.n):
+        # These states begin each step at zero.
+        share = SHARE_TIGHTENING * abs(y_next[i] - SHARE_OFFSET * run.step)
+        rounding = 100 * EPSILON * (run.step + abs(run.t))
+        run.tolerance[i] = rtol * (share + BRIEF * run.longest_step) + rounding
+    for i in range(run.first_share):
         largest = max(abs(y[i]), abs(y_next[i]))
         if run.is_sum[i]:
             # The sum is rounded, and so are the times between which it is taken.

@@ -1,0 +1,84 @@
+"""What happens to a population at zero: under a quota, on arriving, and below a float's range."""
+
+import math
+
+from stageapp.kernel.layout import HELD, Doubles, Run
+from stageapp.kernel.source.record import piece_at, quartic, rates
+from stageapp.kernel.source.support import native, offset
+from stageapp.kernel.source.switching import SLACK
+from stageapp.model.native import COEFFICIENTS
+
+TOO_SMALL = 1e-280  # below this, errors in proportion to a state would be no floats
+NEGATIVE_TOLERANCES = 10.0  # below zero by less than this is the solver's own error
+LEAST_FLOAT = 5e-324
+
+
+@native
+def _note(run: Run, first_times: Doubles, state: int, time: float) -> None:
+    first_times[state] = min(first_times[state], time)
+    run.has_met_zero = 1
+
+
+@native
+def classify_quota(run: Run, watch: int, has_left: bool) -> None:
+    """The mode is 1 while there is a stock to take, `HELD` at zero, and 0 below."""
+    state, mode = run.watch_details[watch], run.modes[watch]
+    if mode == HELD and run.y[state] == 0 and not has_left:
+        return
+    if has_left and mode != HELD and run.has_stepped:
+        run.y[state] = 0.0
+    share = run.samples[run.watch_count + watch]  # of the catch, that the inflow would cover
+    if run.y[state] < 0 or (run.y[state] == 0 and share < -SLACK / 2):
+        mode, low, high = 0.0, -math.inf, LEAST_FLOAT
+    elif run.y[state] == 0 and share < 1:
+        mode, low, high = HELD, -SLACK, 1 + SLACK
+        _note(run, run.emptied_times, state, run.t)
+    else:
+        mode, low, high = 1.0, 0.0, math.inf
+    run.modes[watch], run.lows[watch], run.highs[watch] = mode, low, high
+
+
+@native
+def note_if_negative(run: Run, state: int, time: float, size: float) -> None:
+    if size < 0 and size < -NEGATIVE_TOLERANCES * (run.atol + run.rtol * run.peaks[state]):
+        _note(run, run.negative_times, state, time)
+
+
+@native
+def has_come_to_zero(before: float, after: float) -> bool:
+    return after < TOO_SMALL and after < before and (before > 0 or after > -TOO_SMALL)
+
+
+@native
+def stop_at_zero(run: Run) -> bool:
+    """After a step, puts at zero what has underflowed, or has arrived there with a zero rate."""
+    piece, trial = piece_at(run, run.piece_count - 1), offset(run.k, run.n)
+    run.has_guess = 0
+    has_stopped = False
+    for i in range(run.n):
+        before, after = quartic(piece, i)[0], run.y[i]
+        if not (run.can_fade[i] and has_come_to_zero(before, after)):
+            continue
+        run.y[i] = 0.0
+        rates(run, run.t, run.y, trial)
+        if before < TOO_SMALL / run.rtol and after > -TOO_SMALL:
+            if before > 0 and run.is_population[i]:
+                _note(run, run.underflow_times, i, run.t)
+            # A rate such as x·log(x) has no value at zero.
+            _straighten(run, i, 0.0 if math.isfinite(trial[i]) else TOO_SMALL)
+        elif trial[i] != 0 or after < -NEGATIVE_TOLERANCES * run.tolerance[i]:
+            run.y[i] = after
+            continue
+        elif before < NEGATIVE_TOLERANCES * run.tolerance[i]:
+            _straighten(run, i, 0.0)
+        has_stopped = True
+    return has_stopped
+
+
+@native
+def _straighten(run: Run, state: int, end: float) -> None:
+    """Makes the last step a straight line to `end`, which cannot dip below zero on its way."""
+    c = quartic(piece_at(run, run.piece_count - 1), state)
+    for power in range(2, COEFFICIENTS):
+        c[power] = 0.0
+    c[1], run.y[state] = end - c[0], end
