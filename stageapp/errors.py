@@ -2,10 +2,19 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class StageAppError(ValueError):
     """Something cannot be done, and the message says why."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle would call __init__ with the message alone, which not every subclass takes.
+        return _without_init, (type(self), self.args), vars(self)
+
+
+def _without_init(kind: type[StageAppError], args: tuple[Any, ...]) -> StageAppError:
+    return kind.__new__(kind, *args)
 
 
 class ModelError(StageAppError):

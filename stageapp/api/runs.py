@@ -7,7 +7,7 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from stageapp.api.arguments import Changes, Source, scenario_of
+from stageapp.api.arguments import Changes, Source, public_analysis, scenario_of
 from stageapp.model.values import Given
 from stageapp.solve import simulation
 from stageapp.solve import sweep as sweeping
@@ -15,6 +15,7 @@ from stageapp.solve.solution import Solution
 from stageapp.task import Task
 
 
+@public_analysis
 def simulate(
     model: Source,
     parameters: Mapping[str, Given] | None = None,
@@ -27,14 +28,29 @@ def simulate(
     atol: float = simulation.ATOL,
     task: Task | None = None,
 ) -> Solution:
-    """The populations over time. Call the result with times to get (len(times), states).
+    """The populations over time.
 
-    Raises `SimulationError`, whose `solution` is the part that was solved, if the run fails.
+    Args:
+        rtol, atol: The relative and the absolute tolerance of each step.
+
+    Returns:
+        A `Solution`. Call it with times to get an array of (times, states), with the states as in
+        its `names`. Its `evaluate` gives any expression along the run.
+
+    Raises:
+        SimulationError: The run stopped early. The error's `solution` is the part before.
+        ModelError: The model or a value is faulty.
+
+    Example:
+        >>> solution = stageapp.simulate("hutchinson", {"r": 2, "K": 100, "tau": 0.1, "E": 1})
+        >>> solution([solution.end]).round(2).tolist()
+        [[50.0]]
     """
     scenario = scenario_of(model, preset, parameters, history, start, until)
     return simulation.simulate(scenario, rtol=rtol, atol=atol, task=task)
 
 
+@public_analysis
 def sweep(
     model: Source,
     runs: Iterable[Mapping[str, Given]],
@@ -46,6 +62,27 @@ def sweep(
     task: Task | None = None,
     **changes: Unpack[Changes],
 ) -> sweeping.Sweep:
-    """The states at `times`, for each set of parameters in `runs`, on all cores."""
+    """The states at the same times, for many sets of parameters, on all cores.
+
+    Args:
+        runs: For each run, the parameters that it changes.
+        times: When to record the states.
+        rtol, atol: The relative and the absolute tolerance of each step.
+        threads: How many to use, if not all.
+
+    Returns:
+        A `Sweep`: `values` of shape (runs, times, states), the states' `names`, and `failures` by
+        run. A run that stops gives NaN from there on, and raises nothing.
+
+    Raises:
+        StageAppError: A time lies outside the run, or the result would be too large.
+        ModelError: The model or a value is faulty.
+
+    Example:
+        >>> logistic = {"r": 2, "K": 100, "tau": 0.1}
+        >>> runs = stageapp.sweep("hutchinson", [{"E": 0}, {"E": 1}], [30], parameters=logistic)
+        >>> runs.values[:, 0, 0].round(2).tolist()
+        [100.0, 50.0]
+    """
     scenario = scenario_of(model, **changes)
     return sweeping.sweep(scenario, runs, times, rtol=rtol, atol=atol, threads=threads, task=task)

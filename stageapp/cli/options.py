@@ -9,7 +9,7 @@ from functools import wraps
 from typing import TYPE_CHECKING, TypeAlias
 
 from stageapp.cli.file_options import add_output, save_scenario
-from stageapp.cli.output import is_closed_pipe
+from stageapp.cli.output import is_closed_pipe, warn
 from stageapp.errors import StageAppError
 
 if TYPE_CHECKING:
@@ -71,6 +71,7 @@ def scenario_from(
     if options.preset is not None:
         scenario = Scenario.of(scenario.model, options.preset)
     scenario = scenario.changed(dict(options.set), dict(options.history), start=start, until=until)
+    warn(scenario.model.warnings)
     save_this(options, scenario)
     return scenario
 

@@ -13,17 +13,55 @@ from stageapp.model.scenario import Scenario
 
 
 def model_ids() -> tuple[str, ...]:
-    """The ids of the catalogue's models."""
+    """The catalogue's models.
+
+    Returns:
+        Their ids, which every analysis takes in place of a model.
+
+    Example:
+        >>> "hutchinson" in stageapp.model_ids()
+        True
+    """
     return tuple(bundled_files())
 
 
 def load_model(id_or_path: str | PathLike[str]) -> Model:
-    """A catalogue model by its id, or the model in a model file or a scenario file."""
+    """A model, to pass to any analysis. It is compiled once, at its first run.
+
+    Args:
+        id_or_path: A catalogue id, or the path of a model file or a scenario file.
+
+    Returns:
+        A `Model`. A scenario file's saved values are left out; `load_scenario` keeps them.
+
+    Raises:
+        ModelError: The file is faulty. The error has `field`, `line` and `column`.
+        StageAppError: There is no such model, or the file cannot be read.
+
+    Example:
+        >>> stageapp.load_model("hutchinson").efforts
+        ('E',)
+    """
     return load_document(id_or_path).scenario.model
 
 
 def load_scenario(id_or_path: str | PathLike[str]) -> Scenario:
-    """A scenario file's model with the values saved there; any other model at its defaults."""
+    """A model with its values, to pass to any analysis.
+
+    Args:
+        id_or_path: A catalogue id, or the path of a model file or a scenario file.
+
+    Returns:
+        A `Scenario`, with a scenario file's saved values, or else the model's defaults.
+
+    Raises:
+        ModelError: The file is faulty. The error has `field`, `line` and `column`.
+        StageAppError: There is no such model, or the file cannot be read.
+
+    Example:
+        >>> stageapp.load_scenario("hutchinson").changed({"r": 2}).parameters["r"]
+        2.0
+    """
     return load_document(id_or_path).scenario
 
 

@@ -23,6 +23,7 @@ from stageapp.model.scenario import Scenario
 from stageapp.model.scope import Definition, Scope, check_name
 from stageapp.model.theory import Theory
 from stageapp.model.values import read_value
+from stageapp.model.wording import megabytes
 
 FORMAT = 1
 DEFAULT_UNTIL = 100.0
@@ -44,7 +45,7 @@ def read_model(path: Path) -> Model:
 def parse_model(text: str, id: str = "model") -> Model:
     """The model that TOML `text` describes. A `ModelError` gives the line and column."""
     if len(text.encode(errors="replace")) > limits.MODEL_FILE_BYTES:
-        raise ModelError(f"The model is over the limit of {limits.MODEL_FILE_BYTES / 1e6:g} MB.")
+        raise ModelError(f"The model is over the limit of {megabytes(limits.MODEL_FILE_BYTES)}.")
     try:
         model = _model(Section.parse(text), text, id)
         _check_defaults_and_presets(model)
@@ -95,8 +96,15 @@ def _model(file: Section, source: str, id: str) -> Model:
         source=source,
         scope=scope,
         theory=Theory(),
+        warnings=tuple(_placed(text, *place, source) for place, text in scope.doubts.items()),
     )
     return replace(model, theory=theory_section.read_theory(file, model, quantities))
+
+
+def _placed(doubt: str, field: tuple[str, ...], offset: int, source: str) -> str:
+    place = ModelError(doubt, field, offset)
+    locate(place, source)
+    return f"Line {place.line} of the model: {doubt}" if place.line else doubt
 
 
 def _parameter_tables(parameters: Section) -> dict[str, Section]:

@@ -20,6 +20,7 @@ from stageapp.model.formula import Formula
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.values import Schedule, Value, read_value
+from stageapp.model.wording import megabytes
 from stageapp.version import __version__
 
 FORMAT = 1
@@ -61,7 +62,7 @@ def write_document(path: Path, document: Document) -> None:
     if len(content) > FILE_BYTES:
         raise StageAppError(
             f"Cannot save {path}: the data would make it larger than the limit of "
-            f"{FILE_BYTES / 1e6:g} MB. Nothing was changed."
+            f"{megabytes(FILE_BYTES)}. Nothing was changed."
         )
     write_atomically(path, content)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stageapp.errors import StageAppError
 from stageapp.files.code_pages import guess_code_page
+from stageapp.model.wording import megabytes
 
 _SAMPLE_BYTES = 100_000
 # UTF-32 first: its little-endian mark begins with UTF-16's.
@@ -30,7 +31,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise StageAppError(f"Cannot read {path}: {error.strerror or error}.") from None
     if len(content) > limit:
-        raise StageAppError(f"{path.name} is larger than the limit of {limit / 1e6:g} MB.")
+        raise StageAppError(f"{path.name} is larger than the limit of {megabytes(limit)}.")
     return content
 
 

@@ -34,6 +34,7 @@ from stageapp.model.operators import exprel
 from stageapp.model.scenario import Scenario
 from stageapp.model.singularities import with_limits
 from stageapp.model.values import NOT_YET, Takeover, Value
+from stageapp.model.wording import in_full
 
 _COMPUTED = "computed"
 _SCHEDULED = "scheduled"
@@ -230,7 +231,7 @@ class Binding:
         if shape.op == "const" and shape.data not in range(1, limits.GAMMA_SHAPE + 1):
             raise ModelError(
                 f"The shape in gamma_lag must be a whole number from 1 to {limits.GAMMA_SHAPE}, "
-                f"not {shape.data:g}.",
+                f"not {in_full(shape.data)}.",
                 tuple(names[:1]),
             )
         return node("gamma_lag", (expression, shape, mean, time))

@@ -1,4 +1,4 @@
-"""Conditions as products of `step`s, so that whatever handles a step handles them."""
+"""Conditions built from `step`s, so that whatever handles a step handles them."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -16,7 +16,10 @@ def indicator(left: Expr, relation: str, right: Expr) -> Expr:
 
 
 def junction(word: str, indicators: Iterable[Expr]) -> Expr:
-    return reduce(lambda a, b: a * b if word == "and" else a + b - a * b, indicators)
+    """What is settled by its first part needs no value of its second."""
+    if word == "and":
+        return reduce(lambda a, b: apply("blend", a, b, 0), indicators)
+    return reduce(lambda a, b: apply("blend", a, 1, b), indicators)
 
 
 def conditional(condition: Expr, yes: Expr, no: Expr) -> Expr:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from stageapp.errors import StageAppError
+from stageapp.model.wording import in_full
 
 TIME_UNITS = ("year", "month", "week", "day", "hour")
 RESIDUALS = ("log", "plain")
@@ -34,7 +35,7 @@ class Free:
         if not (math.isfinite(self.high - self.low) and self.low < self.high):
             raise StageAppError(
                 f"The bounds of {self} must be finite, with the lower one first; they are "
-                f"{self.low:g} and {self.high:g}."
+                f"{in_full(self.low)} and {in_full(self.high)}."
             )
 
     def __str__(self) -> str:

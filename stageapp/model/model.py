@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import re
+import weakref
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 from stageapp.model.expression import TIME, Expr, node, total
 from stageapp.model.formula import Formula
@@ -71,7 +74,13 @@ class Preset:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Make one with `load_model`."""
+    """A model's equations, parameters, presets and theorems. Make one with `load_model`.
+
+    Attributes:
+        id, name: What it goes by.
+        states, parameters, efforts, presets: Their names, in the file's order.
+        warnings: Sentences on what in the file may not mean what its author meant.
+    """
 
     id: str
     name: str
@@ -90,9 +99,19 @@ class Model:
     source: str  # the file's text
     scope: Scope
     theory: Theory
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.id}: {self.name}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies that reach one process are one model there, so it is compiled only once."""
+        _pickled[self._token] = self
+        return _unpickled, (self._token, [getattr(self, each.name) for each in fields(self)])
+
+    @cached_property
+    def _token(self) -> bytes:
+        return os.urandom(16)
 
     def with_symbols(self, text: str) -> str:
         """The text with each of the model's names as its symbol, as in τᵤ for tau_u."""
@@ -136,3 +155,12 @@ class Model:
             if not state.signed and state.name not in self.tallies:
                 members[state.species] = (*members.get(state.species, ()), state.name)
         return members
+
+
+_pickled: weakref.WeakValueDictionary[bytes, Model] = weakref.WeakValueDictionary()
+
+
+def _unpickled(token: bytes, values: list[Any]) -> Model:
+    model = Model(*values)
+    vars(model)["_token"] = token
+    return _pickled.setdefault(token, model)

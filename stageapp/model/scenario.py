@@ -12,12 +12,14 @@ from stageapp.errors import ModelError, did_you_mean
 from stageapp.model.formula import Formula
 from stageapp.model.model import Model
 from stageapp.model.values import Given, Schedule, Value, read_value
+from stageapp.model.wording import in_full
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Begin with `Scenario.of(model)`, and derive others with `changed`.
+    """A model with its values. Every analysis takes one in place of a model.
 
+    Begin with `load_scenario` or `Scenario.of(model)`, and derive others with `changed`.
     `parameters` and `history` hold every name, in the model's order. A history of None is
     computed by the model, as a cohort's is.
     """
@@ -62,8 +64,8 @@ class Scenario:
             until = self.until if start == self.start else start + (self.until - self.start)
         if not (math.isfinite(start) and math.isfinite(until) and until > start):
             raise ModelError(
-                f"A run must end after it starts, at finite times; this one is from {start:g} "
-                f"until {until:g}."
+                f"A run must end after it starts, at finite times; this one is from "
+                f"{in_full(start)} until {in_full(until)}."
             )
         return Scenario(
             self.model,

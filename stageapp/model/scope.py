@@ -15,6 +15,7 @@ from stageapp.errors import ModelError, did_you_mean
 from stageapp.model import syntax
 from stageapp.model.conditions import conditional, indicator, junction
 from stageapp.model.expression import (
+    MEMORY,
     TIME,
     Expr,
     apply,
@@ -78,6 +79,7 @@ class Scope:
         self._builtins |= extra_functions or {}
         self._functions: dict[str, tuple[int, Expr]] = {}
         self._declared = [definition.name for definition in definitions]
+        self.doubts: dict[tuple[Field, int], str] = {}  # by the place of what was read
         self._define(definitions)
 
     def read(self, text: str, field: Field = (), local: dict[str, Expr] | None = None) -> Expr:
@@ -201,6 +203,11 @@ class _Reading:
                 raise self._error(
                     f"{name}(…) reads {name} at a time. For a product, write {name}*(…).", call
                 )
+            if not _could_be_a_time(args[0]):
+                scope.doubts[self._field, call.offset] = (
+                    f"{name}(…) is read as the value of {name} at the time in the brackets, which "
+                    f"does not move on with t. If you meant a product, write {name}*(…)."
+                )
             return at_time(scope._names[name], args[0])
         if name in scope._functions:
             count, body = scope._functions[name]
@@ -253,3 +260,11 @@ def _looks_like_a_factor(time: Expr) -> bool:
     parts = walk([time], lambda each: () if each.op in ("state", "parameter") else each.args)
     kinds = {each.op for each in parts}
     return "state" in kinds and not kinds & {"time", "argument"}
+
+
+def _could_be_a_time(time: Expr) -> bool:
+    """A fixed one, as in x(0), or one that holds `t` outside any state and any season."""
+    opaque = {"state", "parameter", "sin", "cos", *MEMORY}
+    kinds = {each.op for each in walk([time], lambda each: () if each.op in opaque else each.args)}
+    is_named = time.op in ("const", "parameter") or (time.op == "neg" and "state" not in kinds)
+    return is_named or bool(kinds & {"time", "argument"})

@@ -5,12 +5,36 @@ from collections.abc import Iterable, Mapping
 
 
 def number(value: float, digits: int = 4) -> str:
-    """To at least `digits` digits, with no exponent while that is readable."""
+    """To at least `digits` digits, with no exponent while that is readable, or a short one."""
     if 10 ** (digits - 1) <= abs(value) < 1e9:
         return f"{value:.0f}"
-    if math.isnan(value):
-        return "undefined"
-    return f"{value + 0.0:.{digits}g}"
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def in_full(value: float) -> str:
+    """All the digits that somebody may have typed, and none that are only rounding."""
+    return number(value, 12) if math.isfinite(value) else str(value)
+
+
+def typeset(text: str) -> str:
+    """A number for a chart or the window. Messages and tables keep the sign that can be typed."""
+    return "–" if text == number(math.nan) else text.replace("-", "−")
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return f"{number(100 * share, digits)}%"
+
+
+def megabytes(count: float) -> str:
+    return f"{number(count / 1e6)} MB"
+
+
+def rounded(value: float, digits: int) -> float:
+    """The number that shows in full with this many significant digits."""
+    return float(f"{value:.{digits}g}")
 
 
 def listing(items: Iterable[str], conjunction: str = "and") -> str:

@@ -5,7 +5,7 @@ from stageapp.errors import StageAppError
 from stageapp.kernel.layout import Status, Watch
 from stageapp.model.expression import walk
 from stageapp.model.native import INPUTS
-from stageapp.model.wording import assignments, listing, number
+from stageapp.model.wording import assignments, listing, megabytes, number
 from stageapp.solve.integration import Integration
 from stageapp.solve.lowering import reads_in
 from stageapp.solve.program import Program
@@ -45,7 +45,7 @@ def why_stopped(
             cause = _why_events_pile_up(integration, program)
         case Status.RECORD_FULL:
             cause = (
-                f"the run reached the limit of {limits.RUN_BYTES / 1e6:g} MB. Shorten it, or "
+                f"the run reached the limit of {megabytes(limits.RUN_BYTES)}. Shorten it, or "
                 "loosen the tolerances"
             )
         case Status.TOO_EARLY:

@@ -9,7 +9,7 @@ from stageapp.kernel.layout import Status, address_of
 from stageapp.model.binding import numbers_of
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Schedule
-from stageapp.model.wording import listing, number
+from stageapp.model.wording import in_full, listing, number
 from stageapp.solve.failure import SimulationError, why_stopped
 from stageapp.solve.fixed_point import fixed_point
 from stageapp.solve.integration import Integration
@@ -32,7 +32,7 @@ class Launch:
         if not (0 < rtol < 1 and 0 <= atol < math.inf):
             raise ModelError(
                 f"rtol must lie between 0 and 1, and atol must not be negative; they are "
-                f"{rtol:g} and {atol:g}."
+                f"{in_full(rtol)} and {in_full(atol)}."
             )
         self._program, self._scenario, self._task = program, scenario, task
         self._tolerances = max(rtol, _TIGHTEST), max(atol, 1e-300)

@@ -15,6 +15,7 @@ from stageapp.kernel.calls import call_each
 from stageapp.kernel.library import kernel
 from stageapp.model.scenario import Scenario
 from stageapp.model.values import Given
+from stageapp.model.wording import in_full, megabytes
 from stageapp.parallel import core_count, parallel_map
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.open_run import OpenRun
@@ -101,13 +102,13 @@ def sweep(
 def _check(scenario: Scenario, runs: int, times: NDArray[np.float64], threads: int | None) -> None:
     if times.ndim != 1 or not ((times >= scenario.start) & (times <= scenario.until)).all():
         raise StageAppError(
-            f"The times must be a list within the run, from {scenario.start:g} until "
-            f"{scenario.until:g}."
+            f"The times must be a list within the run, from {in_full(scenario.start)} until "
+            f"{in_full(scenario.until)}."
         )
     if threads is not None and threads < 1:
         raise StageAppError(f"A sweep needs at least one thread, not {threads}.")
     if 8 * runs * len(times) * len(scenario.history) > limits.RUN_BYTES:
         raise StageAppError(
-            f"The result would pass the limit of {limits.RUN_BYTES / 1e6:g} MB. Ask for fewer "
+            f"The result would pass the limit of {megabytes(limits.RUN_BYTES)}. Ask for fewer "
             "runs or times at once."
         )

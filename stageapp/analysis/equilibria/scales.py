@@ -19,6 +19,7 @@ from stageapp.kernel.calls import Roots, tabulate
 from stageapp.model.binding import binding_of
 from stageapp.model.expression import TIME, evaluate
 from stageapp.model.scenario import Scenario
+from stageapp.model.wording import rounded
 
 _CLOSE = 1.5  # decades
 _TOGETHER = 14.0  # decades by which starts stray, all states alike
@@ -42,7 +43,7 @@ def usual_sizes(equations: SteadyEquations, values: Floats, scenario: Scenario) 
 
 def _rounded(numbers: Floats) -> tuple[float, ...]:
     """So that most moves of a slider find their answer in the cache."""
-    return tuple(float(f"{each:.0e}") for each in numbers.tolist())
+    return tuple(rounded(each, 1) for each in numbers.tolist())
 
 
 @lru_cache(maxsize=256)

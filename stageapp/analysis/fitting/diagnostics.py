@@ -165,8 +165,9 @@ def _about_residuals(problem: Problem, fitted: Floats) -> Iterator[str]:
         is_exact = np.abs(residuals[part]).max() < 1e-4 * np.abs(problem.targets[part]).max()
         if (correlation := run_correlation(residuals[part])) and not is_exact:
             yield (
-                f"The residuals of '{name}' come in runs (correlation {correlation:.2f}), so the "
-                "model misses something. The intervals allow for that roughly; the AIC does not."
+                f"The residuals of '{name}' come in runs (correlation {number(correlation, 2)}), "
+                "so the model misses something. The intervals allow for that roughly; the AIC "
+                "does not."
             )
     spreads = [np.sqrt(np.mean(residuals[part] ** 2)) for part in problem.slices]
     if not problem.is_log and max(spreads) > 10 * min(spreads):

@@ -13,6 +13,7 @@ from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.results.equilibria import Diagram
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario
+from stageapp.model.wording import in_full
 
 if TYPE_CHECKING:
     from stageapp.analysis.results.cycles import RunEnd
@@ -39,10 +40,10 @@ class Prices:
 
     def __post_init__(self) -> None:
         if not 0 < self.price < math.inf:
-            raise StageAppError(f"The price must be a number above 0, not {self.price:g}.")
+            raise StageAppError(f"The price must be a number above 0, not {in_full(self.price)}.")
         for cost in self.cost.values() if isinstance(self.cost, Mapping) else [self.cost]:
             if not 0 <= cost < math.inf:
-                raise StageAppError(f"A cost must be a number from 0 up, not {cost:g}.")
+                raise StageAppError(f"A cost must be a number from 0 up, not {in_full(cost)}.")
 
     def charges(self, efforts: Sequence[str]) -> Floats:
         """The catch that pays for one unit of each effort."""

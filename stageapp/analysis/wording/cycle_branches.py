@@ -35,7 +35,7 @@ def unfollowed_hopf(symbol: str, value: float) -> str:
 
 
 def rough_multipliers(error: float) -> str:
-    return f"The multipliers are rough: the one that should be 1 is out by {error:.1g}."
+    return f"The multipliers are rough: the one that should be 1 is out by {number(error, 1)}."
 
 
 def ending(end: BranchEnd, symbol: str, value: float) -> str | None:

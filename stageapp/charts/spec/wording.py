@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from stageapp.model import wording
@@ -17,11 +16,7 @@ _MOST_CHANGES = 3
 
 
 def number(value: float, digits: int = 4) -> str:
-    """With a true minus sign and a short exponent."""
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
-    text = wording.number(value, digits)
-    return text.replace("e+0", "e").replace("e+", "e").replace("e-0", "e-").replace("-", "−")
+    return wording.typeset(wording.number(value, digits))
 
 
 def value_text(value: Value | None, digits: int = 4) -> str:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from stageapp.cli.options import Commands, add_model_command, plot, require, scenario_from
 from stageapp.cli.output import warn
+from stageapp.model.wording import megabytes
 
 if TYPE_CHECKING:
     from stageapp.charts.spec.description import Chart
@@ -36,7 +37,7 @@ def _simulate(options: argparse.Namespace) -> None:
     require(options.points >= 2, "--points must be at least 2, since both ends are included.")
     require(
         8 * options.points * (len(scenario.history) + 1) <= limits.RUN_BYTES,
-        f"--points {options.points} would pass the limit of {limits.RUN_BYTES / 1e6:g} MB a run.",
+        f"--points {options.points} would pass the limit of {megabytes(limits.RUN_BYTES)} a run.",
     )
     solution = simulate(scenario, rtol=options.rtol, atol=options.atol)
     warn(solution.warnings)

@@ -84,6 +84,7 @@ class Editor(SidePanel):
             self.box.highlighter.know(model)
             self._show_fault(None)
             self._checking.request(model, partial(_has_stale_theory, model))
+            self._show_doubt()
         elif not self._pause.isActive():
             self._read()
 
@@ -122,7 +123,7 @@ class Editor(SidePanel):
         )
 
     def _show_doubt(self) -> None:
-        self.doubt.say(_STALE_THEORY if self._checking.result else "")
+        self.doubt.say(*self._session.model.warnings, self._checking.result and _STALE_THEORY)
 
 
 def _has_stale_theory(model: Model, task: Task) -> bool:

@@ -61,6 +61,7 @@ class Verdict(Panel):
         self.sentence.setToolTip(tooltip(text))
         shown = results.player.frames.result or run
         self.warnings.say(
+            *self.session.model.warnings,
             *errors,
             results.player.frames.error,
             *(shown.warnings if shown else ()),

@@ -16,6 +16,7 @@ from stageapp.gui.widgets.layout import card, column
 from stageapp.gui.widgets.table import Cell, ResultTable
 from stageapp.gui.widgets.text import Notice, tooltip
 from stageapp.model.model import Model
+from stageapp.model.wording import in_full
 
 _SEASONAL = "This model changes with time, so it has no equilibria."
 _AVERAGED = "These belong to the model with averaged coefficients, not to the seasonal one."
@@ -113,4 +114,4 @@ class EquilibriaTable(Panel):
 
     def _number(self, value: float) -> Cell:
         digits = 6 if self._full else 5 if abs(value) >= 100 else 4 if abs(value) >= 1 else 3
-        return Cell(wording.number(value, digits), f"{value:.12g}", INK if value else MUTED, True)
+        return Cell(wording.number(value, digits), in_full(value), INK if value else MUTED, True)

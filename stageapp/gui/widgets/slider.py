@@ -9,6 +9,7 @@ from PySide6.QtGui import QHideEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QSlider, QStyle, QStyleOptionSlider
 
 from stageapp.gui.state.session import Session
+from stageapp.model.wording import rounded
 
 _LEAST_POSITIONS = 200
 
@@ -19,7 +20,7 @@ def round_step(low: float, high: float, positions: int = _LEAST_POSITIONS) -> fl
 
 
 def on_step(value: float, step: float) -> float:
-    return float(f"{round(value / step) * step:.12g}")
+    return rounded(round(value / step) * step, 12)
 
 
 class Slider(QSlider):

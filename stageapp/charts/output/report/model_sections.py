@@ -26,6 +26,7 @@ def equations(subject: Subject) -> ReportSection:
     model = subject.scenario.model
     written = typeset.equations(model)
     blocks: list[Block] = [
+        *cautions(model.warnings),
         Formulas(written.rates),
         Formulas(written.definitions, "where"),
         Formulas(written.catch, "Catch"),

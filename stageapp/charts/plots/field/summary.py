@@ -11,7 +11,7 @@ from stageapp.charts.spec.wording import number, short_title, symbol, title
 from stageapp.model.fit_choices import Free, Plan
 from stageapp.model.model import Model
 from stageapp.model.table import Table
-from stageapp.model.wording import listing
+from stageapp.model.wording import listing, percent, rounded, typeset
 
 CATCH_NAMES = {CATCH_RATE: "Catch per unit of time", CATCH_TOTAL: "Catch until the next row"}
 Rows = tuple[list[str], list[list[str]]]  # a header, and rows
@@ -57,7 +57,7 @@ def estimate_rows(fit: Fit) -> Rows:
     rows = [
         [
             free_title(fit.scenario.model, each.free),
-            rounded(each.value, 4),
+            estimate_text(each.value, 4),
             between(*each.interval) if each.interval else "not computed",
         ]
         for each in fit.estimates
@@ -82,7 +82,7 @@ def outcome_rows(projection: Projection) -> Rows:
     if projection.level is None:
         header.append(f"{watched} at the lowest")
     else:
-        header.append(f"Runs below {rounded(projection.level, 6)}")
+        header.append(f"Runs below {estimate_text(projection.level, 6)}")
     for row, each in zip(rows, projection.outcomes, strict=True):
         if projection.level is None:
             row.append(with_interval(each.lowest))
@@ -129,19 +129,21 @@ def closed_months(closed: tuple[float, float]) -> tuple[int, int]:
 
 def share(fraction: float) -> str:
     """Rounding never hides that some runs did, or that some did not."""
-    return "<1%" if 0 < fraction < 0.01 else ">99%" if 0.99 < fraction < 1 else f"{fraction:.0%}"
+    return "<1%" if 0 < fraction < 0.01 else ">99%" if 0.99 < fraction < 1 else percent(fraction, 1)
 
 
-def rounded(value: float, digits: int = 3) -> str:
+def estimate_text(value: float, digits: int = 3) -> str:
     """A large estimate shows no more digits than a small one: they would not be known."""
-    value = float(f"{value:.{digits}g}")
-    return f"{value:,.0f}".replace("-", "−") if 1e4 <= abs(value) < 1e9 else number(value, digits)
+    value = rounded(value, digits)
+    return typeset(f"{value:,.0f}") if 1e4 <= abs(value) < 1e9 else number(value, digits)
 
 
 def between(low: float, high: float) -> str:
-    return f"{rounded(low)} to {rounded(high)}"
+    return f"{estimate_text(low)} to {estimate_text(high)}"
 
 
 def with_interval(spread: Spread) -> str:
     best, low, high = float(spread.best), float(spread.low), float(spread.high)
-    return rounded(best) if math.isnan(low) else f"{rounded(best)} ({between(low, high)})"
+    return (
+        estimate_text(best) if math.isnan(low) else f"{estimate_text(best)} ({between(low, high)})"
+    )

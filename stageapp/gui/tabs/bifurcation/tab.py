@@ -34,6 +34,7 @@ from stageapp.gui.widgets.layout import card, column, row, splitter
 from stageapp.gui.widgets.table import Cell, ResultTable
 from stageapp.gui.widgets.text import Notice, label
 from stageapp.gui.widgets.wrapping import Wrapping
+from stageapp.model.wording import in_full
 
 ID = BIFURCATION_DIAGRAM
 _SEASONAL = (
@@ -144,6 +145,6 @@ def _row(point: SpecialPoint | CyclePoint, name: str) -> list[Cell]:
         terms += f"\nFirst Lyapunov coefficient: {wording.number(point.lyapunov)}"
     return [
         Cell(f"{name}, {criticality}" if criticality else name, terms, colour),
-        Cell(wording.number(point.parameter, 6), f"{point.parameter:.10g}", colour),
+        Cell(wording.number(point.parameter, 6), in_full(point.parameter), colour),
         Cell(point.explanation, "Click to go there.", colour),
     ]

@@ -10,6 +10,7 @@ from stageapp.model.level import level_of, slider_range
 from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.table import Table
+from stageapp.model.wording import rounded
 
 
 def time_choices(table: Table) -> list[str]:
@@ -65,4 +66,4 @@ def first_bounds(scenario: Scenario, survey: Survey | None, name: str, is_histor
 
 
 def _round(value: float) -> float:
-    return float(f"{value:.1g}")
+    return rounded(value, 1)

@@ -20,6 +20,7 @@ from stageapp.gui.widgets.text import label
 from stageapp.model.fit_choices import Outlook, Plan
 from stageapp.model.level import level_of
 from stageapp.model.values import Schedule
+from stageapp.model.wording import rounded
 
 _MOST_PLANS = 8
 _EASING = (0.9, 0.8, 0.7)  # of the last effort, as an example of a table
@@ -130,4 +131,4 @@ class PlanList:
 
 
 def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
+    return rounded(value, 3)

@@ -23,6 +23,7 @@ from stageapp.gui.widgets.table import Cell, ResultTable
 from stageapp.gui.widgets.text import Notice
 from stageapp.model.level import with_level
 from stageapp.model.scenario import Scenario
+from stageapp.model.wording import in_full
 from stageapp.task import Task
 
 if TYPE_CHECKING:
@@ -164,7 +165,7 @@ class YieldTab(Tab):
 
 
 def _amount(value: float) -> Cell:
-    return Cell(wording.number(value), f"{value:.10g}", number=True)
+    return Cell(wording.number(value), in_full(value), number=True)
 
 
 def _study(question: YieldQuestion, task: Task) -> Harvest:

@@ -24,6 +24,7 @@ from stageapp.gui.widgets.buttons import tool_button
 from stageapp.gui.widgets.choices import Chooser
 from stageapp.gui.widgets.layout import column
 from stageapp.model.scenario import Scenario
+from stageapp.model.wording import rounded
 from stageapp.task import Task
 
 TIME_SERIES = "overview/time-series"
@@ -177,7 +178,7 @@ class PhasePanel(RunPanel):
                     "trajectory may begin beside the click."
                 )
             if states[name].history is not None:
-                start[name] = float(f"{value if states[name].signed else max(value, 0.0):.4g}")
+                start[name] = rounded(value if states[name].signed else max(value, 0.0), 4)
         if start:
             starts = [*self._starts(), start][-_MOST_STARTS:]
             self.session.set_settings(PHASE_PLANE, starts=starts)
