@@ -29,6 +29,7 @@ def fit(
     free: Mapping[str, Range] | None = None,
     free_history: Mapping[str, Range] | None = None,
     time_unit: str | None = None,
+    per_year: int | None = None,
     residuals: str = FitSettings.residuals,
     resamples: int = FitSettings.resamples,
     seed: int = FitSettings.seed,
@@ -69,7 +70,8 @@ def fit(
         1.0
     """
     scenario = scenario_of(model, **changes)
-    columns = ColumnMap(time, tuple(observe.items()), tuple((force or {}).items()), time_unit)
+    observed, forced = tuple(observe.items()), tuple((force or {}).items())
+    columns = ColumnMap(time, observed, forced, time_unit, per_year)
     unknowns = [Free(name, *bounds) for name, bounds in (free or {}).items()]
     unknowns += [Free(name, *bounds, True) for name, bounds in (free_history or {}).items()]
     settings = FitSettings(tuple(unknowns), residuals, resamples, seed)

@@ -21,7 +21,13 @@ from stageapp.model.fit_choices import (
 
 def add_fit_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--time", metavar="COLUMN", required=True, help="the column of times or dates")
+    add(
+        "--time",
+        metavar="COLUMN",
+        required=True,
+        help="the column of times or dates, or a year and a part of it, as in year+quarter",
+    )
+    add("--per-year", metavar="N", type=int, help="how many of that part make a year, if in doubt")
     add("--time-unit", choices=TIME_UNITS, help="of the times (default: the model's unit)")
     add_assignments(
         parser,
@@ -55,7 +61,8 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
 
 
 def columns_from(options: argparse.Namespace) -> ColumnMap:
-    return ColumnMap(options.time, tuple(options.observe), tuple(options.force), options.time_unit)
+    observed, forced = tuple(options.observe), tuple(options.force)
+    return ColumnMap(options.time, observed, forced, options.time_unit, options.per_year)
 
 
 def settings_from(options: argparse.Namespace) -> FitSettings:

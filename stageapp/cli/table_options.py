@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
+from stageapp.cli.options import add_assignments
 from stageapp.cli.output import warn
 
 if TYPE_CHECKING:
@@ -15,6 +16,8 @@ _ROWS_LISTED = 50
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="CSV, TSV, aligned text, XLSX, XLS or ODS")
+    add_assignments(parser, "--where", "COLUMN=VALUE", "keep only those rows; may be repeated")
+    parser.add_argument("--spread", metavar="COLUMN", help="give each of its values a column")
     add = parser.add_argument_group(
         "reading the table (found from the file if not given)"
     ).add_argument
@@ -22,7 +25,12 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as utf-8, cp1252 or gbk")
     add("--separator", choices=("comma", "semicolon", "tab", "bar", "spaces"))
     add("--decimal", choices=("point", "comma"), help="the decimal mark")
-    add("--dates", choices=("dmy", "mdy", "ymd"), help="the order of day, month and year")
+    add(
+        "--dates",
+        choices=("dmy", "mdy", "ymd", "ym", "yq", "yw"),
+        help="the order of day, month and year, or whether 200103 is a month, quarter or week",
+    )
+    add("--layout", choices=("down", "across"), help="which way the times run")
     add("--header-row", metavar="N", type=int, help="the row of column names; 0 if there is none")
     add("--missing", metavar="TEXT", action="append", default=[], help="a mark of no value")
     add("--brackets", choices=("negative", "positive"), help="the sign of a number such as (12)")
@@ -41,6 +49,9 @@ def table_from(options: argparse.Namespace) -> Table:
         options.header_row,
         tuple(options.missing),
         options.brackets,
+        options.layout,
+        options.where,
+        options.spread,
     )
     table = read_table(options.file, chosen)
     warn(table.notes)

@@ -10,16 +10,22 @@ from stageapp.errors import StageAppError
 from stageapp.model.wording import in_full
 
 TIME_UNITS = ("year", "month", "week", "day", "hour")
+QUARTERS, MONTHS, WEEKS, DAYS = 4, 12, 52, 365  # in a year
 RESIDUALS = ("log", "plain")
 MOST_RESAMPLES = 10_000
 
 
 @dataclass(frozen=True)
 class ColumnMap:
-    time: str  # a column, or "year+month" or "year+month+day" for a date in several
+    time: str  # a column, or several: "year+month+day", or a year and a part, as "year+quarter"
     observed: tuple[tuple[str, str], ...] = ()  # (expression, column)
     forced: tuple[tuple[str, str], ...] = ()  # (parameter, column)
     time_unit: str | None = None  # one of TIME_UNITS; None for the column's or the model's own
+    per_year: int | None = None  # of that part; None to tell from its name and its range
+
+    def __post_init__(self) -> None:
+        if self.per_year is not None and self.per_year not in range(1, DAYS + 1):
+            raise StageAppError(f"A year has a whole number of parts, from 1 to {DAYS}.")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,14 @@ class LeftOut:
         return f"Row {self.line} was left out ({self.reason}): {self.text}"
 
 
+@dataclass(frozen=True)
+class Labels:
+    """The values of a column of the file, such as its species, by which rows may be picked."""
+
+    column: str
+    values: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Make one with `read_table`."""
@@ -65,6 +73,10 @@ class Table:
     sheet: str | None = None
     separator: str | None = None  # that was found or chosen; None in a workbook
     header_line: int = 0  # 0 if the columns have no names
+    is_turned: bool = False  # the times ran across the file, so `lines` count its columns
+    labels: tuple[Labels, ...] = ()
+    where: tuple[tuple[str, str], ...] = ()  # the columns and values by which rows were kept
+    spread: str | None = None  # the column whose values became columns
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -82,6 +94,10 @@ class Table:
             hint = did_you_mean(name, self.names) or f" It has: {', '.join(self.names[:30])}."
             raise StageAppError(f"{self.name} has no column '{name}'.{hint}")
         return matches[0]
+
+    def taking(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> Table:
+        columns = tuple(replace(column, values=column.values[rows]) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows])
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         for start in range(0, len(self), _ROWS_AT_ONCE):

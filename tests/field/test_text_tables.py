@@ -1,29 +1,17 @@
 """Text files as people save them give the same table as a clean one."""
 
-import io
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from spreadsheets import as_csv, read
 
 from stageapp.cli import main
 from stageapp.errors import StageAppError
-from stageapp.files.csv_out import write_csv
-from stageapp.files.tables import AmbiguousTable, ReadOptions, limits, read_pasted, read_table
+from stageapp.files.tables import AmbiguousTable, limits, read_pasted, read_table
 from stageapp.files.text import read_text
 
 CLEAN = "year,count,mass\n2001,1204,17.5\n2002,,3.25\n2003,15,0.5\n"
 BODY = CLEAN.partition("\n")[2]
-
-
-def as_csv(table):
-    stream = io.StringIO()
-    write_csv(stream, table.names, table.rows())
-    return stream.getvalue()
-
-
-def read(text, **options):
-    return as_csv(read_pasted(text, ReadOptions(**options)))
 
 
 SAME = {
@@ -99,7 +87,7 @@ def test_encodings(tmp_path, name, encoding):
         ("t,E,Catch,\n,,old,young\n1,2,3,4", "t,E,Catch old,Catch young\n1,2,3,4\n"),
         ("t,n,n\n1,2,3", "t,n,n (2)\n1,2,3\n"),
         ("id,t\n#1,5\n#2,6", "id,t\n#1,5\n#2,6\n"),
-        ("t,site,n\n1,A,2\n1,Total,2\n2,A,3", "t,site,n\n1,A,2\n2,A,3\n"),
+        ("t,site,n\n1,A,2\n,Total,2\n2,A,3", "t,site,n\n1,A,2\n2,A,3\n"),
         ("t,n,note\n1,2,mean of two\n2,3,", "t,n,note\n1,2,mean of two\n2,3,\n"),
         ("t,n\n1,2,checked\n2,3", "t,n,column 3\n1,2,checked\n2,3,\n"),
         ("season,n\n1990/91,2\n2001/02,3", "season,n\n1990,2\n2001,3\n"),
@@ -237,7 +225,7 @@ def test_a_date_in_several_columns_is_offered_as_one():
     assert read_pasted("month,n,year\n1,5,2001\n2,6,2001").time_column == "year+month"
 
 
-@pytest.mark.parametrize("odd", ["Total,7,5", "# a,7,5", "site,t,n", "a,later,5"])
+@pytest.mark.parametrize("odd", ["Total,,5", "# a,7,5", "site,t,n", "a,later,5"])
 def test_an_odd_row_is_found_far_down_a_long_table(odd):
     rows = [f"a,{index},5" for index in range(12_000)]
     table = read_pasted("\n".join(["site,t,n", *rows[:7000], odd, *rows[7000:]]))

@@ -39,7 +39,8 @@ def columns_from_plain(plain: Plain) -> ColumnMap:
             tuple((str(left), str(right)) for left, right in plain.get(key, ()))
             for key in ("observed", "forced")
         )
-        return ColumnMap(str(plain["time"]), observed, forced, _optional(plain, "time_unit", str))
+        unit, per_year = _optional(plain, "time_unit", str), _optional(plain, "per_year", int)
+        return ColumnMap(str(plain["time"]), observed, forced, unit, per_year)
 
 
 def settings_from_plain(plain: Plain) -> FitSettings:

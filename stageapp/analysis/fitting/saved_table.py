@@ -29,6 +29,9 @@ def table_to_plain(table: Table) -> dict[str, Any]:
         "time_column": table.time_column or "",
         "notes": list(table.notes),
         "left_out": [[each.line, each.reason, each.text] for each in table.left_out],
+        "is_turned": table.is_turned,
+        "where": [list(pair) for pair in table.where],
+        "spread": table.spread or "",
         "lines": table.lines.astype(float).tolist(),
         "columns": [_column_to_plain(column) for column in table.columns],
     }
@@ -48,6 +51,9 @@ def table_from_plain(plain: Plain) -> Table:
             tuple(LeftOut(int(line), str(why), str(text)) for line, why, text in plain["left_out"]),
             tuple(map(str, plain["notes"])),
             sheet=str(plain["sheet"]) or None,
+            is_turned=bool(plain.get("is_turned")),
+            where=tuple((str(name), str(value)) for name, value in plain.get("where", ())),
+            spread=str(plain.get("spread", "")) or None,
         )
 
 

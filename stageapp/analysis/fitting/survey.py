@@ -9,14 +9,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.analysis.fitting.calendar import dates_from_parts, known_unit, model_times
+from stageapp.analysis.fitting.calendar import known_unit
+from stageapp.analysis.fitting.clock import numbers_of, read_clock
+from stageapp.analysis.fitting.shared_times import SharedTimes
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.errors import ModelError, StageAppError
 from stageapp.model.expression import Expr
-from stageapp.model.fit_choices import TIME_UNITS, ColumnMap
+from stageapp.model.fit_choices import ColumnMap
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.table import Column, Table
+from stageapp.model.table import Table
 from stageapp.model.values import Schedule
 from stageapp.model.wording import listing, number
 from stageapp.solve.solution import Solution
@@ -84,33 +86,35 @@ class Survey:
 
 def map_survey(model: Model, table: Table, columns: ColumnMap) -> Survey:
     notes: list[str] = []
-    clock = time_column(table, columns.time)
     own = known_unit(model.time_unit)
-    unit = columns.time_unit or named_unit(clock) or own
+    times, label, unit, clock = read_clock(table, columns, own, notes)
     if unit and own and unit != own:
         notes.append(f"The times are {unit}s, so the model's rates count per {unit} here.")
-    times, label = _times(table, clock, unit)
     order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnan(times))]
     if len(order) < len(times):
-        notes.append(f"Left out for lack of a time: {_rows(table.lines[np.isnan(times)])}.")
-    times, lines = times[order], table.lines[order]
+        notes.append(f"Left out for lack of a time: {_rows(table, np.isnan(times))}.")
+    used = [*clock, *(table.column(name) for _, name in (*columns.observed, *columns.forced))]
+    unused = [column.name for column in table.columns if column not in used]
+    times, table = times[order], table.taking(order)
     distinct = np.unique(times)
     if len(distinct) < 2:
         raise StageAppError(f"The column '{columns.time}' needs at least two different times.")
-    if len(distinct) < len(times):
-        notes.append("Some rows have the same time. They count as repeated measurements.")
+    shared = SharedTimes(times, [table.column(name) for name in unused])
     # The last row's period is taken to be as long as is usual.
     edges = np.append(distinct, distinct[-1] + np.median(np.diff(distinct)))
     periods = np.diff(edges)[np.searchsorted(distinct, times)]
 
     series = []
     for text, name in columns.observed:
-        values = _numbers(table, name)[order]
+        values = numbers_of(table.column(name))
         is_total = text == CATCH_TOTAL and not _is_defined(model, text)
+        gaps = shared.gaps(values) if is_total else np.isnan(values)
+        values = shared.added(name, values, notes) if is_total else values
         whole = Series(text, read_quantity(model, text), name, times, values)
-        series.append(replace(whole, periods=periods if is_total else None).part(~np.isnan(values)))
-        if np.isnan(values).any():
-            notes.append(f"'{name}' has gaps, which are skipped: {_rows(lines[np.isnan(values)])}.")
+        fitted = shared.repeats(name, values, notes)
+        series.append(replace(whole, periods=periods if is_total else None).part(fitted))
+        if gaps.any():
+            notes.append(f"'{name}' has gaps, which are skipped: {_rows(table, gaps)}.")
         if is_total and periods.max() > 1.5 * periods.min():
             notes.append(
                 f"Each value of '{name}' counts as the catch up to the next row, and the rows are "
@@ -121,19 +125,23 @@ def map_survey(model: Model, table: Table, columns: ColumnMap) -> Survey:
         require_name(parameter, model.parameters, "parameter")
         if parameter in forcing:
             raise StageAppError(f"Only one column can drive {parameter}.")
-        values = _numbers(table, name)[order]
+        values = numbers_of(table.column(name))
         if model.parameters[parameter].effort and (values < 0).any():
             raise StageAppError(
-                f"'{name}' is an effort, but is negative in {_rows(lines[values < 0])}."
+                f"'{name}' is an effort, but is negative in {_rows(table, values < 0)}."
             )
-        forcing[parameter] = _schedule(name, times, values, lines, notes)
+        # A quota is a total catch too, unless each row only repeats it.
+        if model.catch is model.scope.read(parameter) and not shared.are_alike(values):
+            values = shared.added(name, values, notes)
+        forcing[parameter] = _schedule(name, times, values, table, shared, notes)
 
     has_totals = any(each.periods is not None for each in series)
     last_is_driven = any(each.times[-1] == distinct[-1] for each in forcing.values())
     end = float(edges[-1] if has_totals else distinct[-1])
     next_season = float(edges[-1]) if last_is_driven else end
+    said = tuple(dict.fromkeys(notes))
     return Survey(
-        table.name, float(times[0]), end, next_season, label, unit, (*series,), forcing, (*notes,)
+        table.name, float(times[0]), end, next_season, label, unit, (*series,), forcing, said
     )
 
 
@@ -153,60 +161,22 @@ def _is_defined(model: Model, name: str) -> bool:
     return name in (*model.parameters, *model.states, *(each.name for each in model.definitions))
 
 
-def time_column(table: Table, name: str) -> Column:
-    """`name` is as in `ColumnMap.time`."""
-    if name not in table.names and name.count("+") in (1, 2):
-        return Column(name, dates_from_parts([_numbers(table, each) for each in name.split("+")]))
-    return table.column(name)
-
-
-def named_unit(clock: Column) -> str | None:
-    """The unit that a column of numbers names, as "day" and "time (weeks)" do."""
-    if clock.holds_dates:
-        return None
-    bracketed = clock.name.partition("(")[2].rstrip(")")
-    return known_unit(clock.name) or known_unit(clock.unit) or known_unit(bracketed)
-
-
-def _times(table: Table, clock: Column, unit: str | None) -> tuple[Floats, str]:
-    name = clock.name
-    if not clock.holds_dates:
-        return _numbers(table, name), name[:1].upper() + name[1:] if len(name) > 1 else name
-    if unit not in TIME_UNITS:
-        raise StageAppError(
-            f"'{name}' holds dates, and the model does not say which unit of time it uses. "
-            f"Choose the time unit (--time-unit): {listing(TIME_UNITS, 'or')}."
-        )
-    return model_times(clock.values, unit)
-
-
-def _numbers(table: Table, name: str) -> Floats:
-    column = table.column(name)
-    if not column.holds_numbers:
-        example = next((cell for cell in column.cells(0, 1000) if cell), "")
-        kind = "dates" if column.holds_dates else "text"
-        raise StageAppError(f"The column '{name}' holds {kind} ({example[:40]!r}), not numbers.")
-    if np.isnan(column.values).all():
-        raise StageAppError(f"The column '{name}' has no values.")
-    return column.values
-
-
 def _schedule(
-    name: str, times: Floats, values: Floats, lines: NDArray[np.int64], notes: list[str]
+    name: str, times: Floats, values: Floats, table: Table, shared: SharedTimes, notes: list[str]
 ) -> Schedule:
-    known = ~np.isnan(values)
-    if (gaps := ~np.isin(times, times[known])).any():
+    if (gaps := shared.gaps(values)).any():
         first = "" if not gaps[0] else " Its first value also holds before it."
         notes.append(
-            f"'{name}' has gaps, where the value before holds: {_rows(lines[gaps])}.{first}"
+            f"'{name}' has gaps, where the value before holds: {_rows(table, gaps)}.{first}"
         )
-    times, values, lines = times[known], values[known], lines[known]
+    known = np.flatnonzero(~np.isnan(values))
+    times, values = times[known], values[known]
     is_new = np.append(True, np.diff(times) > 0)
     if (clashes := np.flatnonzero(~is_new[1:] & (np.diff(values) != 0))).size:
         at = clashes[0]
         raise StageAppError(
             f"'{name}' drives a parameter, but has two values at the time {number(times[at], 7)}, "
-            f"in {_rows(lines[at : at + 2])}."
+            f"in {_rows(table, known[at : at + 2])}.{shared.advice}"
         )
     times, values = times[is_new], values[is_new]
     # The integrator stops at each entry, so only changes are kept, and the table's end.
@@ -215,8 +185,10 @@ def _schedule(
     return Schedule(tuple(times[kept].tolist()), tuple(values[kept].tolist()))
 
 
-def _rows(lines: NDArray[np.int64]) -> str:
-    named = list(map(str, np.sort(lines)[:_ROWS_NAMED]))
+def _rows(table: Table, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> str:
+    """As they are numbered in the file."""
+    lines = np.unique(table.lines[chosen])
+    named = list(map(str, lines[:_ROWS_NAMED]))
     if len(lines) > _ROWS_NAMED:
         named.append(f"{len(lines) - _ROWS_NAMED:,} more")
-    return f"row{'s' * (len(lines) > 1)} {listing(named)}"
+    return f"{'column' if table.is_turned else 'row'}{'s' * (len(lines) > 1)} {listing(named)}"

@@ -1,8 +1,8 @@
 """Separates a table's rows from the titles, totals and notes around them."""
 
 import math
-import re
 from collections.abc import Sequence
+from functools import cached_property
 from operator import add
 
 from stageapp.errors import StageAppError
@@ -18,23 +18,19 @@ from stageapp.files.tables.cells import (
 )
 from stageapp.files.tables.header import Header, is_comment
 from stageapp.files.tables.numbers import readings
-from stageapp.files.tables.time_columns import time_rank
+from stageapp.files.tables.time_key import TimeKey
+from stageapp.files.tables.years import Form, read_year
 from stageapp.model.table import LeftOut
+from stageapp.model.table_names import SUMMARY, SUMMARY_INSIDE, TimeRank, time_rank
 from stageapp.task import Task
 
-_WORDS = (
-    r"(?:grand |sub[- ]?|sous-)?total(?:s|e|es|aux)?|sum|mean|average|avg|median|overall"
-    r"|(?:zwischen|gesamt)?summe|(?:ins)?gesamt|mittelwert|moyenne|somme|suma|promedio|totaal"
-    r"|итого|всего|合计|合計|总计|小计|小計"
-)
-_SUMMARY = re.compile(rf"(?:.* (?=(?:sub)?total))?(?:{_WORDS})[:.]?", re.IGNORECASE)
-_SUMMARY_INSIDE = re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE)
 _TOTAL = "a total or an average"
+_LAST_FOOTNOTE = 99
 _ROWS_ADDED_UP = 10_000
 _OTHER_TABLE = "part of another table"
 
 
-def select_rows(grid: Grid, header: Header, task: Task) -> tuple[Grid, list[LeftOut]]:
+def select_rows(grid: Grid, header: Header, key: TimeKey, task: Task) -> tuple[Grid, list[LeftOut]]:
     """The rows of data, and every other row with the reason for leaving it out."""
     body = Grid([], [], grid.separator)
     left_out = [
@@ -42,7 +38,7 @@ def select_rows(grid: Grid, header: Header, task: Task) -> tuple[Grid, list[Left
         for i, row in enumerate(grid.rows[: header.body])
         if i not in header.rows
     ]
-    judge = _Judge(grid, header)
+    judge = _Judge(grid, header, key)
     reason = None
     for chunk in in_chunks(range(header.body, len(grid.rows)), task):
         part = slice(chunk[0], chunk[-1] + 1)
@@ -57,9 +53,13 @@ def select_rows(grid: Grid, header: Header, task: Task) -> tuple[Grid, list[Left
             else:
                 body.rows.append(grid.rows[i])
                 body.lines.append(grid.lines[i])
-    for i in reversed(_bare_totals(body.rows, judge.key, header.value_columns)):
+    for i in reversed(_bare_totals(body.rows, judge.time_columns, header.value_columns)):
         left_out.append(LeftOut(body.lines.pop(i), _TOTAL, shown(*body.rows.pop(i))))
     return body, sorted(left_out, key=lambda each: each.line)
+
+
+def _is_plain_year(cell: Cell) -> bool:
+    return len(text := as_text(cell)) == 4 and text.isdecimal()
 
 
 def _before_body(row: Sequence[Cell], is_above: bool) -> str:
@@ -67,14 +67,14 @@ def _before_body(row: Sequence[Cell], is_above: bool) -> str:
 
 
 class _Judge:
-    def __init__(self, grid: Grid, header: Header) -> None:
+    def __init__(self, grid: Grid, header: Header, key: TimeKey) -> None:
         self._grid = grid
         self._header = header
         self._header_row = grid.rows[header.rows[-1]] if header.rows else ()
+        self.key, self._key_is_time, self._holds_years = key
         names = header.names
-        timed = [j for j in header.value_columns if j < len(names) and time_rank(names[j])]
-        self._key_is_time = bool(timed)
-        self.key = (timed or header.value_columns)[0]
+        named = [j for j, name in enumerate(names) if time_rank(name) and j != self.key]
+        self.time_columns = [self.key, *named]
         sample = grid.rows[header.body : header.body + 200]
         widths = [len(row) for row in sample if is_value(cell_at(row, self.key))]
         self._width = len(names) or max(set(widths), key=widths.count, default=0)
@@ -83,18 +83,25 @@ class _Judge:
             j
             for j in range(max(self._width, 1))
             if j not in header.value_columns
-            and not all(_SUMMARY.fullmatch(as_text(cell_at(row, j))) for row in sample)
+            and not all(SUMMARY.fullmatch(as_text(cell_at(row, j))) for row in sample)
         ]
+        # A row with a time is data whatever its labels say, but "Total" is no month.
+        self._telling_columns = (
+            [j for j in named if j in header.value_columns or time_rank(names[j]) == TimeRank.MONTH]
+            if self._key_is_time
+            else self._label_columns
+        )
 
     def are_all_data(self, rows: Sequence[Sequence[Cell]]) -> bool:
         """A quick look at many rows. Where it fails, each is judged by itself."""
         if set(map(len, rows)) != {self._width} or self.key >= self._width:
             return False
         columns = list(zip(*rows, strict=True))
-        labels = {cell for j in self._label_columns for cell in columns[j]}
+        labels = {cell for j in self._telling_columns for cell in columns[j]}
+        keys = set(columns[self.key])
         return (
-            all(map(is_value, set(columns[self.key])))
-            and not any(_SUMMARY.fullmatch(as_text(cell)) for cell in labels)
+            all(map(_is_plain_year if self._holds_years else is_value, keys))
+            and not any(SUMMARY.fullmatch(as_text(cell)) for cell in labels)
             and not (self.key and any(map(is_comment, rows)))
             and self._header_row not in rows
         )
@@ -105,14 +112,36 @@ class _Judge:
             return "a comment"
         if row == self._header_row:
             return "the header again"
-        for j in self._label_columns:
-            if _SUMMARY.fullmatch(as_text(cell_at(row, j))):
+        cell = cell_at(row, self.key)
+        has_key = is_value(cell) or bool(self._holds_years and read_year(cell))
+        for j in self._telling_columns if has_key else self._label_columns + self._telling_columns:
+            if SUMMARY.fullmatch(as_text(cell_at(row, j))):
                 return _TOTAL
-        if not is_value(cell_at(row, self.key)) and (reason := self._without_key(index)):
+        if reason := self._despite_key(row) if has_key else self._without_key(index):
             return reason
         if len(row) != self._width and self._grid.separator:
             self._check_width(row, self._grid.lines[index])
         return None
+
+    def _despite_key(self, row: Sequence[Cell]) -> str | None:
+        cell = cell_at(row, self.key)
+        if not self._holds_years or _is_plain_year(cell):
+            return None
+        year, others = read_year(cell), [each for j, each in enumerate(row) if j != self.key]
+        if year and year.form is Form.SPAN and year.value in self._single_years:
+            return "a span of years"
+        if any(map(is_value, others)):
+            return None
+        if year:
+            is_alone = others.count("") == len(others)
+            return "no numbers" if year.form is Form.WORDED and is_alone else None
+        number = readings(as_text(cell).partition(" ")[0])[0]
+        return "a footnote" if number is not None and number <= _LAST_FOOTNOTE else None
+
+    @cached_property
+    def _single_years(self) -> set[int]:
+        years = map(read_year, {cell_at(row, self.key) for row in self._grid.rows})
+        return {year.value for year in years if year and year.form in (Form.PLAIN, Form.MARKED)}
 
     def _without_key(self, index: int) -> str | None:
         row = self._grid.rows[index]
@@ -124,11 +153,11 @@ class _Judge:
             is_gap = not self._key_is_time and not texts and len(row) - row.count("") > 1
             return None if is_gap else "no numbers"
         label = next(as_text(cell) for cell in row if cell != "")
-        if _SUMMARY_INSIDE.search(label) or _SUMMARY.fullmatch(as_text(cell_at(row, self.key))):
+        if SUMMARY_INSIDE.search(label) or SUMMARY.fullmatch(as_text(cell_at(row, self.key))):
             return _TOTAL
         if is_text(cell_at(row, self.key)):
             if self._key_is_time:
-                return f"text in place of the {self._header.names[self.key]}"
+                return f"text in place of the {cell_at(self._header.names, self.key) or 'time'}"
             if texts >= values:
                 return "text in place of numbers"
         return None
@@ -164,9 +193,11 @@ class _Judge:
         )
 
 
-def _bare_totals(rows: Sequence[Sequence[Cell]], key: int, columns: Sequence[int]) -> list[int]:
+def _bare_totals(
+    rows: Sequence[Sequence[Cell]], times: Sequence[int], columns: Sequence[int]
+) -> list[int]:
     """The rows with no time and no label that add up those since the last such row, or all."""
-    if len(rows) > _ROWS_ADDED_UP or all(cell_at(row, key) != "" for row in rows):
+    if len(rows) > _ROWS_ADDED_UP or all(cell_at(row, times[0]) != "" for row in rows):
         return []
     totals: list[int] = []
     group = whole = [0.0] * len(columns)
@@ -174,7 +205,8 @@ def _bare_totals(rows: Sequence[Sequence[Cell]], key: int, columns: Sequence[int
     for index, row in enumerate(rows):
         values = [readings(as_text(cell_at(row, j)))[0] or 0.0 for j in columns]
         is_last = index == len(rows) - 1 and index >= 2
-        is_bare = cell_at(row, key) == "" and (is_last or not any(map(is_text, row)))
+        has_no_time = all(cell_at(row, j) == "" for j in times)
+        is_bare = has_no_time and (is_last or not any(map(is_text, row)))
         sums = [group] * (count >= 2) + [whole] * is_last
         # Before the end, one column could match by chance.
         enough = any if is_last else all

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from stageapp.files.tables.dates import date_parts
+from stageapp.files.tables.flags import flagged
 from stageapp.files.tables.numbers import PLAIN_NUMBER, readings
 from stageapp.task import Task
 
@@ -13,8 +14,10 @@ Cell: TypeAlias = str | float | datetime  # text has no spaces at its ends
 Item = TypeVar("Item")
 
 _ROWS_AT_ONCE = 5_000
+_EXAMPLES = 5
 _MISSING = re.compile(
     r"[-–—−.?*/_…]*|n[./]?[ad]\.?|nan|null|none|missing|no data|<na>|k\.\s?a\.|s/d"
+    r"|:(?: ?[a-z]{1,2})?"
     r"|#(n/a|nv|div/0!|value!|ref!|name\?|num!|null!|wert!|valeur!)",
     re.IGNORECASE,
 )
@@ -36,7 +39,9 @@ def is_value(cell: Cell) -> bool:
     """Whether it could be a number or a date."""
     if not isinstance(cell, str) or PLAIN_NUMBER.fullmatch(cell):
         return True
-    return date_parts(cell) is not None or readings(cell) != (None, None)
+    if date_parts(cell) is not None or readings(cell) != (None, None):
+        return True
+    return (found := flagged(cell)) is not None and found.is_clear
 
 
 def is_text(cell: Cell) -> bool:
@@ -57,6 +62,12 @@ def shown(*cells: Cell) -> str:
     """Short enough for a message, and without characters that would steer a terminal."""
     text = " | ".join(as_text(cell) for cell in cells if cell != "")
     return "".join(c if c.isprintable() else " " for c in text[:80]) + "…" * (len(text) > 80)
+
+
+def examples(indices: Sequence[int], cells: Sequence[Cell], lines: Sequence[int]) -> str:
+    """The first few of some cells, each with its row."""
+    named = ", ".join(f"'{shown(cells[i])}' in row {lines[i]}" for i in indices[:_EXAMPLES])
+    return named + f", and {len(indices) - _EXAMPLES:,} more" * (len(indices) > _EXAMPLES)
 
 
 def in_chunks(items: Sequence[Item], task: Task) -> Iterator[Sequence[Item]]:

@@ -60,12 +60,14 @@ def read_dates(
     return dates, [i for i in np.flatnonzero(np.isnat(dates)).tolist() if not is_missing(cells[i])]
 
 
-def dates_from_numbers(values: NDArray[np.float64]) -> tuple[NDArray[Any], str] | None:
+def dates_from_numbers(
+    values: NDArray[np.float64], *, day_numbers: bool
+) -> tuple[NDArray[Any], str] | None:
     """The dates, and how they were written, if all are like 43833 or all like 20200103."""
     known = ~np.isnan(values)
     given = values[known]
     dates = np.full(len(values), "NaT", dtype="datetime64[s]")
-    if given.size and _SERIALS[0] <= given.min() and given.max() <= _SERIALS[1]:
+    if day_numbers and given.size and _SERIALS[0] <= given.min() and given.max() <= _SERIALS[1]:
         dates[known] = np.rint((given - _SERIAL_OF_EPOCH) * 86400).astype(np.int64)
         return dates, "a spreadsheet's day numbers, which count from 1900"
     if given.size and given.min() >= 1e7 and given.max() < 3e7:

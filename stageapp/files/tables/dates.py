@@ -35,9 +35,10 @@ _CLOCK = re.compile(
 )
 _WEEKDAY = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _THREE_NUMBERS = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
-_YEAR_MONTH = re.compile(r"(?P<year>[12]\d{3})[-/–](?P<month>\d\d?|[12]\d{3})")
+_YEAR_MONTH = re.compile(r"(?P<year>[12]\d{3})(?:[-/–]|[- ]?m)(?P<month>\d\d?|[12]\d{3})")
 _MONTH_YEAR = re.compile(r"(?P<month>\d\d?)[-/](?P<year>[12]\d{3})")
 _QUARTER = re.compile(r"(?:([12]\d{3})[- ]?)?q([1-4])(?(1)|[-/ ]?([12]\d{3}))")
+_WEEK = re.compile(r"([12]\d{3})[- ]?w(0?[1-9]|[1-4]\d|5[0-3])")
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(?:(\d\d?) ?[日일])?")
 _NAMED = re.compile(
     r"(?:(\d{4}|\d\d?)(?:st|nd|rd|th|er)?[-/. ]*(?:de |of )?)?([a-z]{3,10})[-/., ]*(?:de )?"
@@ -56,13 +57,18 @@ class DateParts(NamedTuple):
         return self.numbers[order.index("y")]
 
     def read(self, order: str) -> datetime | None:
-        year, month, day = (int(self.numbers[order.index(part)]) for part in "ymd")
-        if len(self.year_in(order)) <= 2:
-            year = FIRST_SHORT_YEAR + (year - FIRST_SHORT_YEAR) % 100
+        year = full_year(self.year_in(order))
+        month, day = (int(self.numbers[order.index(part)]) for part in "md")
         try:
             return datetime(year, month, day) + timedelta(seconds=self.seconds)
         except (ValueError, OverflowError):
             return None
+
+
+def full_year(digits: str) -> int:
+    if len(digits) > 2:
+        return int(digits)
+    return FIRST_SHORT_YEAR + (int(digits) - FIRST_SHORT_YEAR) % 100
 
 
 def date_parts(text: str) -> DateParts | None:
@@ -95,14 +101,6 @@ def _without_accents(text: str) -> str:
     return unicodedata.normalize("NFC", bare)
 
 
-def season_start(text: str) -> int | None:
-    """The first year of a season such as 1990/91."""
-    match = _YEAR_MONTH.fullmatch(text)
-    if match and len(match["month"]) > 1 and str(int(match["year"]) + 1).endswith(match["month"]):
-        return int(match["year"])
-    return None
-
-
 def _orders(first: str, mark: str, third: str) -> tuple[str, ...]:
     if len(first) == 4:
         return ("ymd",) if len(third) <= 2 else ()
@@ -120,6 +118,9 @@ def _year_month_day(text: str) -> tuple[str, str, str] | None:
         return match[1], match[2], match[3] or "1"
     if match := _QUARTER.fullmatch(text):
         return match[1] or match[3], str(3 * int(match[2]) - 2), "1"
+    if match := _WEEK.fullmatch(text):
+        start = datetime(int(match[1]), 1, 1) + timedelta(weeks=int(match[2]) - 1)
+        return match[1], str(start.month), str(start.day)
     match = _NAMED.fullmatch(text)
     if not match or match[2] not in _MONTHS:
         return None

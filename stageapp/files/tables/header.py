@@ -8,10 +8,13 @@ from dataclasses import dataclass
 
 from stageapp.errors import StageAppError
 from stageapp.files.tables.cells import Cell, Grid, as_text, cell_at, is_missing, is_text, is_value
+from stageapp.files.tables.numbers import readings
+from stageapp.files.tables.years import is_time
 
 Row = Sequence[Cell]
 
 _SAMPLE_ROWS = 400
+_ROWS_IN_LINE = 4
 _COMMENT_MARKS = ("#", "//", "```")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–#%‰°].{0,2}|.*\w ?/ ?\w.*|per .*|(1000|'?000) ?\w*|[ymd/.-]{6,}|units?|text"
@@ -66,7 +69,7 @@ def _blocks(sample: Sequence[Row], has_comments: bool) -> list[list[int]]:
     for i, row in enumerate(sample):
         if has_comments and is_comment(row):
             continue
-        if any(map(is_value, row)):
+        if any(map(is_value, row)) or is_time(row[0]):
             blocks[-1].append(i)
         elif sum(map(is_text, row)) >= 2:
             blocks.append([])
@@ -78,7 +81,16 @@ def _count_values(sample: Sequence[Row], block: list[int]) -> int:
 
 
 def _holds_values(cells: Sequence[Cell]) -> bool:
-    return sum(map(is_value, cells)) >= max(sum(map(is_text, cells)), 1)
+    kept = [is_value(cell) or is_time(cell) for cell in cells if not is_missing(cell)]
+    return 2 * sum(kept) >= max(len(kept), 1)
+
+
+def _goes_before(cell: Cell, later: Sequence[Cell]) -> bool:
+    """Whether it is a time, in line with those of the rows under it."""
+    if later and all(map(is_time, later)):
+        return is_time(cell)
+    numbers = [readings(as_text(each))[0] for each in (cell, *later)]
+    return len(later) > 1 and None not in numbers and numbers == sorted(numbers)  # type: ignore[type-var]
 
 
 def _best_row(
@@ -93,9 +105,18 @@ def _best_row(
     def is_data(row: Row) -> bool:
         cells = [cell_at(row, j) for j in values]
         comment = has_comments and is_comment(row)
-        return not comment and any(map(is_value, cells)) and not any(map(is_text, cells))
+        texts = [cell for cell in cells if is_text(cell) and not is_time(cell)]
+        return not comment and any(map(is_value, cells)) and not texts
 
     first = next((i for i in block if is_data(sample[i])), block[0])
+    # A row with a time is data, even if the rest of it says "not counted".
+    times = [cell_at(row, values[0]) for row in sample[first : first + _ROWS_IN_LINE]]
+    times = [cell for cell in times if is_value(cell) or is_time(cell)]
+    while first and not is_comment(sample[first - 1]):
+        row = sample[first - 1]
+        if row.count("") > len(row) - 2 or not _goes_before(cell_at(row, values[0]), times):
+            break
+        first -= 1
     best, best_merit, data_since_best = None, 0.0, False
     for i, row in enumerate(sample[:first]):
         if is_data(row):
@@ -108,7 +129,10 @@ def _best_row(
             if i != first - 1 or (filled < len(used) - 1):
                 continue
             merit -= 0.5
-        if 2 * filled < len(used) + (cells[-1] == "" and len(row) != len(used) - 1):
+        # Columns of working beside a table often have no names.
+        names_the_first = i == first - 1 and len(cells) > 2 and all(map(is_text, cells[:2]))
+        is_sparse = 2 * filled < len(used) + (cells[-1] == "" and len(row) != len(used) - 1)
+        if is_sparse and not names_the_first:
             continue
         if best == i - 1 and _is_units(row):
             continue

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.files.tables.cells import Cell, as_text, in_chunks, is_missing, shown
+from stageapp.files.tables.flags import flag_remarks, flagged, voids
 from stageapp.files.tables.numbers import FOOTNOTE_MARKS, PLAIN_NUMBER, readings
 from stageapp.files.tables.options import AmbiguousTable, ReadOptions
 from stageapp.task import Task
@@ -25,12 +26,19 @@ class NumberColumn:
     name: str
     cells: Sequence[Cell]
     lines: Sequence[int]
+    missing: Sequence[str] = ()  # the user's own marks of no value
     with_point: list[float] = field(default_factory=list)
     with_comma: dict[int, float] = field(default_factory=dict)  # only where it differs
     marks: set[str] = field(default_factory=set)
     unreadable: list[int] = field(default_factory=list)
     bracketed: list[int] = field(default_factory=list)
     remarks: set[str] = field(default_factory=set)
+    flags: set[tuple[str, str]] = field(default_factory=set)  # each with its number
+
+    @property
+    def place(self) -> str:
+        """The cells of a turned table are read together, and have no name."""
+        return f"the column '{self.name}'" if self.name else "the table"
 
     def scan(self, task: Task) -> None:
         for chunk in in_chunks(self.cells, task):
@@ -57,6 +65,11 @@ class NumberColumn:
         if isinstance(cell, float):
             return cell
         text = as_text(cell)
+        if found := flagged(text):
+            self.flags.add((found.number, found.flag))
+            if voids(found.flag, self.missing) or found.number in self.missing:
+                return np.nan
+            text = found.number
         # As in accounts. Only here, since "(1)" above or below a table is no number.
         is_bracketed = text.startswith("(") and text.endswith(")")
         point, comma = readings(f"-{text[1:-1]}" if is_bracketed else text)
@@ -102,7 +115,8 @@ class NumberColumn:
                 f"{negative[0]:g} was read as a number. If it stands for no value, name it as a "
                 "mark of missing values"
             )
-        notes += [f"In the column '{self.name}', {remark}." for remark in sorted(self.remarks)]
+        self.remarks.update(flag_remarks([*self.flags], self.missing))
+        notes += [f"In {self.place}, {remark}." for remark in sorted(self.remarks)]
         return values
 
     def _mark(
@@ -125,9 +139,10 @@ class NumberColumn:
             if separator != "," or has_hundreds:
                 self.remarks.add(f"the point in {text} was read as a decimal mark")
             return "point"
+        column = f", column '{self.name}'" if self.name else ""
         raise AmbiguousTable(
-            f"In row {self.lines[index]}, column '{self.name}', {shown(text)} can be read two "
-            "ways, and nothing in the file shows which is its decimal mark.",
+            f"In row {self.lines[index]}{column}, {shown(text)} can be read two ways, and nothing "
+            "in the file shows which is its decimal mark.",
             "decimal",
             {"point": as_text(self.with_point[index]), "comma": as_text(self.with_comma[index])},
         )

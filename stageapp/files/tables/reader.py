@@ -7,18 +7,25 @@ from pathlib import Path
 import numpy as np
 
 from stageapp.errors import StageAppError
-from stageapp.files.tables import limits
+from stageapp.files.tables import limits, lowestoft
 from stageapp.files.tables.body import select_rows
-from stageapp.files.tables.cells import Grid, as_text
+from stageapp.files.tables.cells import Grid, as_text, cell_at
 from stageapp.files.tables.columns import read_columns
 from stageapp.files.tables.decoding import decode, plain_text
 from stageapp.files.tables.delimited import split_text, too_large
 from stageapp.files.tables.header import Header, find_header
+from stageapp.files.tables.headings import find_top
+from stageapp.files.tables.lowestoft import Lowestoft
 from stageapp.files.tables.options import SEPARATORS, ReadOptions
+from stageapp.files.tables.selection import select
+from stageapp.files.tables.spreading import spread
 from stageapp.files.tables.time_columns import time_columns, time_name, time_order
+from stageapp.files.tables.time_key import TimeKey, find_key
+from stageapp.files.tables.turning import turn
 from stageapp.files.tables.workbook import is_workbook, read_sheet, sheet_names
 from stageapp.files.text import read_bytes
-from stageapp.model.table import Table
+from stageapp.model.table import Column, Table
+from stageapp.model.table_groups import could_label, group_count, groups_of, is_constant_in
 from stageapp.task import Task
 
 
@@ -35,11 +42,11 @@ def read_table(
     notes: list[str] = []
     if is_workbook(content):
         grid, sheet, sheets = read_sheet(content, options.sheet, notes, task)
-        return replace(_table(path.name, grid, options, notes, task), sheet=sheet, sheets=sheets)
+        source = (_is_free(options) and lowestoft.from_cells(grid)) or grid
+        return replace(_table(path.name, source, options, notes, task), sheet=sheet, sheets=sheets)
     if options.sheet is not None:
         raise StageAppError(f"{path.name} is text, and has no sheets.")
-    grid = split_text(decode(content, options.encoding, notes), options.separator, task)
-    return _table(path.name, grid, options, notes, task)
+    return _from_text(path.name, decode(content, options.encoding, notes), options, notes, task)
 
 
 def sheets_of(path: Path) -> tuple[str, ...]:
@@ -55,39 +62,97 @@ def read_pasted(
     text: str, options: ReadOptions | None = None, *, task: Task | None = None
 ) -> Table:
     """Read cells copied from a spreadsheet, or any table as text."""
-    options, task = options or ReadOptions(), task or Task()
-    grid = split_text(plain_text(text), options.separator, task)
-    return _table("Pasted data", grid, options, [], task)
+    return _from_text("Pasted data", plain_text(text), options or ReadOptions(), [], task or Task())
 
 
-def _table(name: str, grid: Grid, options: ReadOptions, notes: list[str], task: Task) -> Table:
+def _is_free(options: ReadOptions) -> bool:
+    """Whether the reader is left to find the table's shape."""
+    return options.header_row is None and options.layout is None
+
+
+def _from_text(name: str, text: str, options: ReadOptions, notes: list[str], task: Task) -> Table:
+    source = _is_free(options) and lowestoft.from_text(text)
+    return _table(name, source or split_text(text, options.separator, task), options, notes, task)
+
+
+def _table(
+    name: str, source: Grid | Lowestoft, options: ReadOptions, notes: list[str], task: Task
+) -> Table:
+    grid = source.grid if isinstance(source, Lowestoft) else source
     if not grid.rows:
         raise StageAppError(f"{name} is empty.")
-    header = _with_row_numbers(grid, find_header(grid, options.header_row))
+    if isinstance(source, Lowestoft):
+        # These files are written for programs, so a point never groups digits.
+        has_commas = any("," in as_text(cell) for row in grid.rows for cell in row[2:])
+        options = replace(options, decimal=options.decimal or ("comma" if has_commas else "point"))
+        header = find_header(grid, grid.lines[0])
+        table = _long_table(name, grid, header, options, notes + source.notes, task)
+        table = replace(table, left_out=(*source.left_out, *table.left_out), header_line=0)
+    elif (top := find_top(grid, options)) and options.layout != "down":
+        table = turn(name, grid, top, options, notes, task)
+    else:
+        line = grid.lines[top.row] if top else options.header_row
+        header = _with_row_numbers(grid, find_header(grid, line))
+        table = _long_table(name, grid, header, options, notes, task)
+    separator = next((key for key, mark in SEPARATORS.items() if mark == grid.separator), None)
+    keys = time_columns(table.columns)
+    if (order := time_order(keys)) is not None:
+        note = f"The rows were put in order of '{keys[0].name}'."
+        table = replace(table.taking(order), notes=(*table.notes, note))
+    return replace(table, time_column=time_name(keys), separator=separator)
+
+
+def _long_table(
+    name: str, grid: Grid, header: Header, options: ReadOptions, notes: list[str], task: Task
+) -> Table:
+    """One whose times run down the rows."""
     if not header.names and options.header_row is None:
         notes.append("No header was found, so the columns are numbered.")
-    body, left_out = select_rows(grid, header, task)
+    key = find_key(grid, header)
+    body, left_out = select_rows(grid, header, key, task)
     if not body.rows:
         raise StageAppError(f"{name} has no rows of data.")
     if len(body.rows) > limits.TABLE_ROWS:
         raise too_large()
-    columns = read_columns(body, header, options, notes, task)
-    lines = np.array(body.lines, dtype=np.int64)
-    keys = time_columns(columns)
-    if (order := time_order(keys)) is not None:
-        columns = [replace(column, values=column.values[order]) for column in columns]
-        lines = lines[order]
-        notes.append(f"The rows were put in order of '{keys[0].name}'.")
-    return Table(
+    columns = read_columns(body, header, key, options, notes, task)
+    table = Table(
         name,
         tuple(columns),
-        lines,
-        time_name(keys),
-        tuple(left_out),
-        tuple(notes),
-        separator=next((key for key, mark in SEPARATORS.items() if mark == grid.separator), None),
+        np.array(body.lines, dtype=np.int64),
+        left_out=tuple(left_out),
+        notes=tuple(notes),
         header_line=grid.lines[header.rows[-1]] if header.rows else 0,
     )
+    times = [each.name for each in time_columns(columns)] or _likeliest_time(table, header, key)
+    table, _ = select(table, options.conditions, _labelling(table, times, task))
+    if options.spread:
+        return spread(table, options.spread, [table.column(each) for each in times])
+    return table
+
+
+def _likeliest_time(table: Table, header: Header, key: TimeKey) -> list[str]:
+    name = str(cell_at(header.names, key.column)) or f"column {key.column + 1}"
+    return [name] if name in table.names else []
+
+
+def _labelling(table: Table, times: list[str], task: Task) -> list[Column]:
+    """The columns by which a stock may be picked."""
+    others = [column for column in table.columns if column.name not in times]
+    if not times or len(others) < 2:
+        return []
+    groups = groups_of(*(table.column(name).values for name in times))
+    has_repeats = group_count(groups) < len(groups)
+    labelling = []
+    for column in others:
+        task.check()
+        # A number that is the same for all rows of a time is an effort, or the like.
+        if column.holds_numbers and not has_repeats:
+            continue
+        if could_label(column, groups) and not (
+            column.holds_numbers and is_constant_in(groups, column)
+        ):
+            labelling.append(column)
+    return labelling
 
 
 def _with_row_numbers(grid: Grid, header: Header) -> Header:

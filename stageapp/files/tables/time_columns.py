@@ -1,50 +1,56 @@
 """Recognises the columns that hold time, and puts rows in their order."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.model.table import Column
+from stageapp.model.table_names import TimeRank, time_rank
 
-# From the coarsest to the finest, which is the order to sort by.
-_NAMES = (
-    r"dates?|datum|fecha|data|datetime|timestamp|дата|日期|日付",
-    r"years?|yr|ann[ée]e|an|jahr|a[ñn]o|anno|jaar|år|rok|год|年|年份|season",
-    r"months?|mois|monat|mes|m[êe]s|mese|maand|месяц|月",
-    r"weeks?|semaine|woche|semana",
-    r"days?|jour|tag|d[ií]a|giorno|dag|день|日|doy",
-    r"t|time|temps|zeit|tiempo|tempo|время|时间",
-)
-DATE, _YEAR, MONTH, _DAY = 1, 2, 3, 5
-_PATTERNS = [
-    re.compile(rf"(?:(?:survey|sampl\w+|census)[ _.]?)?(?:{names})(?:[ _]?[(\[].*)?", re.IGNORECASE)
-    for names in _NAMES
-]
-
-
-def time_rank(name: str) -> int:
-    """From 1 for a date to 6 for plain time, or 0 if the name is not one of time."""
-    if name in ("T", "days", "Days"):  # more often a temperature, and days fished
-        return 0
-    return next((rank for rank, each in enumerate(_PATTERNS, 1) if each.fullmatch(name)), 0)
+_MOST_SEASONS = 53
+_DAYS_IN_MONTH = 31
 
 
 def time_columns(columns: Sequence[Column]) -> list[Column]:
     """The columns that together give each row's time, the coarsest first."""
-    if dated := [column for column in columns if column.holds_dates]:
-        return dated[:1]
     named = sorted((c for c in columns if time_rank(c.name)), key=lambda c: time_rank(c.name))
+    years = next((c for c in named if time_rank(c.name) == TimeRank.YEAR and c.holds_numbers), None)
+    for column in columns:
+        # The date of a release or of an entry changes less often than the year.
+        if column.holds_dates and not (years and _variety(column) < _variety(years)):
+            return [column]
+    named = [column for column in named if not (years and _says_nothing_beside_years(column))]
     usable = next((i for i, column in enumerate(named) if not column.holds_numbers), len(named))
     return named[:usable]
 
 
+def _variety(column: Column) -> int:
+    return len(np.unique(column.values))
+
+
+def _says_nothing_beside_years(column: Column) -> bool:
+    rank = time_rank(column.name)
+    if rank in (TimeRank.SEASON, TimeRank.QUARTER):
+        return not column.holds_numbers or not (column.values <= _MOST_SEASONS).any()
+    return rank == TimeRank.DATE
+
+
 def time_name(keys: Sequence[Column]) -> str | None:
     """As in "year", or "year+month" where a date stands in several columns."""
-    ranks = [time_rank(key.name) for key in keys]
-    count = 3 if ranks[:3] == [_YEAR, MONTH, _DAY] else 2 if ranks[:2] == [_YEAR, MONTH] else 1
-    return "+".join(key.name for key in keys[:count]) or None
+    if not keys or time_rank(keys[0].name) not in (TimeRank.YEAR, TimeRank.SEASON):
+        return keys[0].name if keys else None
+    finer = {time_rank(key.name): key for key in reversed(keys[1:])}
+    day = finer.get(TimeRank.DAY)
+    parts: list[Column | None]
+    if TimeRank.MONTH in finer:
+        parts = [finer[TimeRank.MONTH], day]
+    elif day and (day.values > _DAYS_IN_MONTH).any():
+        parts = [day]
+    else:
+        ranks = (TimeRank.WEEK, TimeRank.QUARTER, TimeRank.SEASON)
+        parts = [next((finer[rank] for rank in ranks if rank in finer), None)]
+    return "+".join(key.name for key in (keys[0], *parts) if key)
 
 
 def time_order(keys: Sequence[Column]) -> NDArray[np.intp] | None:

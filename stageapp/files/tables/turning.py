@@ -1,0 +1,305 @@
+"""Turns a table with times across the top, so that each of its rows becomes a column."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stageapp.errors import StageAppError
+from stageapp.files.tables.cells import Cell, Grid, cell_at, is_missing, is_text, is_value, shown
+from stageapp.files.tables.columns import ColumnReader, unused_name
+from stageapp.files.tables.header import is_comment
+from stageapp.files.tables.headings import Heading, Top, next_top
+from stageapp.files.tables.options import ReadOptions
+from stageapp.files.tables.selection import select
+from stageapp.files.tables.spreading import rows_for, side_by_side
+from stageapp.model.table import Column, LeftOut, Table
+from stageapp.model.table_groups import (
+    first_rows,
+    group_count,
+    groups_of,
+    labels_of,
+    telling_apart,
+)
+from stageapp.model.table_names import (
+    CODE_NAME,
+    STOCK_NAME,
+    SUMMARY,
+    TOTAL,
+    UNIT_NAME,
+    TimeRank,
+    time_rank,
+)
+from stageapp.model.wording import listing
+from stageapp.task import Task
+
+
+@dataclass
+class _Rows:
+    """The rows of data, each with the top that it stands under."""
+
+    cells: list[tuple[Cell, ...]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    tops: list[Top] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+
+
+def turn(
+    name: str, grid: Grid, top: Top, options: ReadOptions, notes: list[str], task: Task
+) -> Table:
+    """`where` and `spread` name the columns that label the rows in the file."""
+    grid, top = _with_corner(grid, top)
+    rows = _rows_under(grid, top, task)
+    if not rows.cells:
+        raise StageAppError(f"{name} has no rows of data.")
+    notes.append(f"The times run across row {grid.lines[top.row]}, so the table was turned.")
+    labels = _labels(rows, top, grid.separator, options, notes, task)
+    whole = Table(name, tuple(labels), np.array(rows.lines, dtype=np.int64))
+    # A year beside months across the top is a part of the time.
+    clocks = [each.name for each in labels if time_rank(each.name) and each.holds_numbers]
+    naming = [each for each in labels if each.name not in clocks]
+    conditions = options.conditions
+    of_times = {n: conditions.pop(n) for n in [*conditions] if _is_same(n, top.time_name)}
+    table, is_kept = select(whole, conditions, _namers(naming))
+    kept = np.flatnonzero(is_kept).tolist()
+    notes += table.notes
+
+    owners = np.repeat(np.arange(len(kept)), [len(rows.tops[i].headings) for i in kept])
+    headings = [heading for i in kept for heading in rows.tops[i].headings]
+    values = _values(rows, kept, grid.separator, options, notes, task)
+    time = _times(top.time_name, headings, grid.lines[top.row], options, notes, task)
+    names, keys = _row_names(table, clocks, options.spread, [rows.tops[i] for i in kept], notes)
+    keys = sorted([time, *(replace(c, values=c.values[owners]) for c in keys)], key=_coarseness)
+
+    measures = np.array([heading.measure for heading in headings], dtype=object)
+    series = groups_of(groups_of(np.array(names, dtype=object))[owners], measures)
+    new_rows = rows_for(series, [key.values for key in keys])
+    first = first_rows(new_rows)
+    columns = {key.name: replace(key, values=key.values[first]) for key in keys}
+    unit = next((each for each in table.columns if UNIT_NAME.fullmatch(each.name)), None)
+    units = labels_of(unit, range(len(table))) if unit else [""] * len(table)
+    numbers = side_by_side(values, new_rows, series)
+    is_total = _totals(table.columns, len(table))
+    starts = first_rows(series)
+    for index in np.argsort(is_total[owners[starts]], kind="stable").tolist():
+        owner, measure = owners[starts[index]], measures[starts[index]]
+        own = unused_name(f"{names[owner]} {measure}".strip() or "value", columns)
+        columns[own] = Column(own, numbers[index], units[owner])
+    turned = replace(
+        table,
+        columns=tuple(columns.values()),
+        lines=np.array([headings[i].column + 1 for i in first.tolist()], dtype=np.int64),
+        left_out=tuple(rows.left_out),
+        notes=tuple(notes),
+        header_line=grid.lines[top.row],
+        is_turned=True,
+        spread=table.column(options.spread).name if options.spread else None,
+    )
+    if of_times:
+        within = select(turned, of_times, ())[0]
+        return replace(within, labels=turned.labels, where=turned.where + within.where)
+    return turned
+
+
+def _is_same(name: str, other: str) -> bool:
+    return name.strip().casefold() == other.casefold()
+
+
+def _coarseness(column: Column) -> int:
+    return time_rank(column.name) or len(TimeRank)
+
+
+def _with_corner(grid: Grid, top: Top) -> tuple[Grid, Top]:
+    """R writes no cell above the names of its rows."""
+    row, below = grid.rows[top.row], grid.rows[top.body : top.body + 5]
+    is_short = bool(grid.separator) and all(len(other) == len(row) + 1 for other in below[:1])
+    if not (is_short and top.headings[0].column == 0 and below and below[0][-1] != ""):
+        return grid, top
+    rows = [*grid.rows[: top.row], ("", *row), *grid.rows[top.row + 1 :]]
+    headings = tuple(replace(h, column=h.column + 1, flags=None) for h in top.headings)
+    return grid._replace(rows=rows), replace(top, headings=headings, names=("", *top.names))
+
+
+def _rows_under(grid: Grid, first: Top, task: Task) -> _Rows:
+    rows, top = _Rows(), first
+    rows.left_out += [
+        LeftOut(line, "above the header", shown(*row))
+        for row, line in zip(grid.rows[: top.row], grid.lines, strict=False)
+    ]
+    has_comments = not all(map(is_comment, grid.rows[top.body :]))
+    is_other_table = False
+    for index in range(top.body, len(grid.rows)):
+        task.check()
+        row, line, reason = grid.rows[index], grid.lines[index], None
+        if index < top.body:
+            continue
+        if later := next_top(grid, index, first):
+            top, is_other_table = later, False
+            continue
+        cells = [cell_at(row, heading.column) for heading in top.headings]
+        if has_comments and is_comment(row):
+            reason = "a comment"
+        elif len(cells) > 2 and not any(cells[1:]) and 0.0 not in cells and ":" in str(row[0]):
+            reason = "a note"  # as "Source: the station, 2020"
+        elif not any(map(is_value, cells)):
+            is_apart = line > grid.lines[index - 1] + 1 or rows.lines[-1:] != [
+                grid.lines[index - 1]
+            ]
+            is_header = sum(map(is_text, row)) > 1 and any(map(is_text, cells))
+            is_other_table = is_other_table or (is_apart and is_header and bool(rows.cells))
+            is_gap = all(cell != "" and is_missing(cell) for cell in cells)
+            reason = None if is_gap and not is_missing(row[0]) else "no numbers"
+        if is_other_table and not reason:
+            reason = "part of another table"
+        if reason:
+            rows.left_out.append(LeftOut(line, reason, shown(*row)))
+            continue
+        _check_width(row, line, grid.rows[top.row], top, grid.separator)
+        rows.cells.append(row)
+        rows.lines.append(line)
+        rows.tops.append(top)
+    return rows
+
+
+def _check_width(
+    row: Sequence[Cell], line: int, header: Sequence[Cell], top: Top, separator: str | None
+) -> None:
+    """Refuse a row whose numbers may have slipped under other years."""
+    width = max(len(header), top.headings[-1].column + 1)
+    has_slipped = any(map(is_value, row[width:])) or is_text(cell_at(row, top.headings[0].column))
+    if separator and (
+        (len(row) > width and has_slipped) or (separator == " " and len(row) < width)
+    ):
+        raise StageAppError(
+            f"Row {line} has {len(row)} cells where the table has {width} columns ({shown(*row)}). "
+            "Mark missing values with NA, and put in quotes what holds a space or a comma."
+        )
+
+
+def _labels(
+    rows: _Rows, top: Top, separator: str | None, options: ReadOptions, notes: list[str], task: Task
+) -> list[Column]:
+    reader = ColumnReader(rows.lines, options, notes, task)
+    used = {j for heading in top.headings for j in (heading.column, heading.flags)}
+    labels: dict[str, Column] = {}
+    unused = []
+    for j in range(max(map(len, rows.cells))):
+        if j in used or (not any(cells := reader.cells_of(rows.cells, j)) and 0.0 not in cells):
+            continue
+        name = unused_name(str(cell_at(top.names, j)) or f"column {j + 1}", labels)
+        is_before = j < top.headings[0].column
+        if not is_before and any(map(is_value, cells)):
+            unused.append(f"'{name}'")
+            continue
+        if j + 1 < top.headings[0].column:  # an outer label, such as a country above its species
+            # A blank beside another country is not the species above it.
+            marked = zip(cells, rows.cells, strict=True)
+            cells = ["NA" if cell == "" and any(row[:j]) else cell for cell, row in marked]
+            cells = reader.with_labels_filled(name, cells, is_outer=True)
+        values = reader.finish(reader.read(name, cells), TimeRank.NONE, set(), separator)
+        labels[name] = Column(name, values)
+    if unused:
+        notes.append(f"These columns stand under no time, and were left out: {listing(unused)}.")
+    return list(labels.values())
+
+
+def _values(
+    rows: _Rows,
+    kept: Sequence[int],
+    separator: str | None,
+    options: ReadOptions,
+    notes: list[str],
+    task: Task,
+) -> NDArray[np.float64]:
+    """Row after row. They are read as one column, since they share a decimal mark."""
+    cells: list[Cell] = []
+    flags: list[Cell] = []
+    lines: list[int] = []
+    for i in kept:
+        task.check()
+        row, headings = rows.cells[i], rows.tops[i].headings
+        cells += [cell_at(row, each.column) for each in headings]
+        flags += ["" if each.flags is None else cell_at(row, each.flags) for each in headings]
+        lines += [rows.lines[i]] * len(headings)
+    reader = ColumnReader(lines, options, notes, task)
+    cells = reader.with_flags("", reader.without_missing(cells), flags)
+    return reader.finish(reader.numbers("", cells), TimeRank.NONE, set(), separator)
+
+
+def _times(
+    name: str,
+    headings: Sequence[Heading],
+    line: int,
+    options: ReadOptions,
+    notes: list[str],
+    task: Task,
+) -> Column:
+    cells = np.array([heading.time for heading in headings], dtype=object)
+    groups = groups_of(cells)
+    reader = ColumnReader([line] * group_count(groups), options, notes, task)
+    rank = time_rank(name)
+    distinct = cells[first_rows(groups)].tolist()
+    read = reader.read(name, distinct, holds_years=name == "year")
+    return Column(name, reader.finish(read, rank, set(), None)[groups])
+
+
+def _totals(labels: Sequence[Column], count: int) -> NDArray[np.bool_]:
+    is_total = np.zeros(count, dtype=bool)
+    for column in labels:
+        if column.values.dtype == object:
+            words = {t for t in set(column.values) if TOTAL.fullmatch(t) or SUMMARY.fullmatch(t)}
+            says = np.array([text in words for text in column.values])
+            is_total |= says & (not says.all())
+    return is_total
+
+
+def _namers(labels: Sequence[Column]) -> list[Column]:
+    """Those that may name a row, the likeliest first."""
+    return sorted(
+        labels,
+        key=lambda each: (
+            each.holds_numbers,
+            bool(CODE_NAME.search(each.name) or UNIT_NAME.fullmatch(each.name)),
+            not STOCK_NAME.search(each.name),
+        ),
+    )
+
+
+def _row_names(
+    table: Table, clocks: Sequence[str], spread: str | None, tops: Sequence[Top], notes: list[str]
+) -> tuple[list[str], list[Column]]:
+    """The column that each row becomes, and the labels that stay as columns beside the time."""
+    keys = [table.column(name) for name in clocks]
+    naming = _namers([each for each in table.columns if each not in keys])
+    # Rows under other years may have the same name: they go on with the same series.
+    spans = np.array([f"{top.headings[0].time} {top.headings[-1].time}" for top in tops], object)
+    apart = groups_of(spans, *(key.values for key in keys))
+    is_total = _totals(naming, len(table))
+    if spread:
+        chosen = [table.column(spread)]
+        others = [each for each in naming if each not in chosen]
+        keys += telling_apart(groups_of(apart, chosen[0].values), others)
+        apart = groups_of(apart, *(key.values for key in keys))
+    else:
+        parts = {replace(each, values=each.values[~is_total]): each for each in naming}
+        telling = [parts[each] for each in telling_apart(groups_of(apart[~is_total]), parts)]
+        picked = [each for each in naming if each.name in dict(table.where)]
+        stocks = [each for each in naming[:1] if STOCK_NAME.search(each.name)]
+        chosen = telling or stocks or picked[:1] or naming[:1]
+    every = range(len(table))
+    texts = {each: labels_of(each, every) for each in table.columns if each not in keys}
+    names, seen = [], Counter[tuple[int, str]]()
+    for i in every:
+        named = [each for each in texts if each in chosen or (is_total[i] and not spread)]
+        name = " ".join(filter(None, (texts[each][i] for each in named)))
+        name = name or (f"row {table.lines[i]}" if group_count(apart) < len(table) else "")
+        seen[apart[i], name] += 1
+        if (count := seen[apart[i], name]) > 1:
+            notes.append(
+                f"Row {table.lines[i]} is also named '{name}', and is now '{name} ({count})'."
+            )
+            name = f"{name} ({count})"
+        names.append(name)
+    return names, keys

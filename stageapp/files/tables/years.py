@@ -1,0 +1,66 @@
+"""Years as they are written: with footnotes or brackets, or as seasons such as 97/98."""
+
+import re
+from datetime import datetime
+from enum import Enum, auto
+from typing import NamedTuple
+
+from stageapp.files.tables.cells import Cell, as_text
+from stageapp.files.tables.dates import date_parts, full_year
+from stageapp.model.table_names import SUMMARY_INSIDE
+
+YEARS = range(1500, 2200)
+
+_YEAR = r"(?:1[5-9]|2[01])\d\d"
+_BEFORE = r"[\[(~*']? ?(?:(?:fy|yr?|year|x|ca?\.?|winter|summer|season)[ _.]?)?"
+_SEASON = re.compile(
+    rf"{_BEFORE}(?P<year>{_YEAR}|\d\d) ?[-/–—_\\]+ ?'?(?P<end>\d{{1,4}})[\])]?"
+    r"(?P<rest>(?![-/.:]?\d).*)",
+    re.IGNORECASE,
+)
+_SINGLE = re.compile(
+    rf"{_BEFORE}(?P<year>{_YEAR})(?:[.,]0+)?[\])]?(?P<rest>(?![.,]?\d).*)", re.IGNORECASE
+)
+_MARK = re.compile(r"\W*(?:[a-z\d¹²³⁴-⁹⁰ᵃ-ᶻ](?:\W+\w)?\W*|[¹²³⁴-⁹⁰]+)?|\s*[(\[].*[)\]]\W*", re.I)
+_LONGEST = 40
+
+
+class Form(Enum):
+    PLAIN = auto()
+    MARKED = auto()  # [2001], 2003a, 2005 (prelim.)
+    WORDED = auto()  # 2005 provisional
+    SEASON = auto()  # 1997/98, 97/98
+    SPAN = auto()  # 2004/06, which ends in another year than the next
+
+
+class Year(NamedTuple):
+    value: int
+    form: Form
+    is_short: bool = False  # written with two digits
+
+
+def read_year(cell: Cell) -> Year | None:
+    """A span may also be a year and a month: only its column can tell."""
+    text = as_text(cell)
+    if isinstance(cell, datetime) or len(text) > _LONGEST or SUMMARY_INSIDE.search(text):
+        return None
+    if text.isdecimal():
+        return Year(int(text), Form.PLAIN) if int(text) in YEARS else None
+    if match := _SEASON.fullmatch(text):
+        year, is_short = full_year(match["year"]), len(match["year"]) == 2
+        if is_short and (len(match["end"]) != 2 or not _MARK.fullmatch(match["rest"])):
+            return None
+        fits = str(year + 1).endswith(match["end"])
+        return Year(year, Form.SEASON if fits else Form.SPAN, is_short)
+    if (match := _SINGLE.fullmatch(text)) and not date_parts(text):
+        return Year(
+            int(match["year"]), Form.MARKED if _MARK.fullmatch(match["rest"]) else Form.WORDED
+        )
+    return None
+
+
+def is_time(cell: Cell) -> bool:
+    """Whether it is spelt as a year, a season or a date."""
+    if year := read_year(cell):
+        return year.form is not Form.WORDED and not (year.is_short and year.form is Form.SPAN)
+    return isinstance(cell, datetime) or date_parts(as_text(cell)) is not None
