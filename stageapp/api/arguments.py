@@ -23,7 +23,7 @@ _COMMON_ARGUMENTS = """\
     model: A model, a scenario, a catalogue id or a file's path.
     preset: The id of a preset to start from.
     parameters: By name: a number, an expression of `t`, or a `Schedule`.
-    history: By state: a number or an expression of `t`.
+    history: By state: a number, an expression of `t`, or "computed" for a juvenile stage.
     start, until: The run's ends.
     task: A `Task`, to follow the progress or to cancel.
 """

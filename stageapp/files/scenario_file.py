@@ -18,8 +18,8 @@ from stageapp.files.text import marked_encoding, read_text
 from stageapp.model.document import Document, LessonStep, View
 from stageapp.model.formula import Formula
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.values import Schedule, Value, read_value
+from stageapp.model.scenario import COMPUTED, Scenario, given_history, require_name
+from stageapp.model.values import Given, Schedule, read_value
 from stageapp.model.wording import megabytes
 from stageapp.version import __version__
 
@@ -127,7 +127,7 @@ def _run_table(scenario: Scenario, keys: _Keys) -> dict[str, Any]:
         "from": scenario.start,
         "until": scenario.until,
         "parameters": {name: _written(value) for name, value in scenario.parameters.items()},
-        "history": {name: _written(value) for name, value in scenario.history.items()},
+        "history": {name: _written(value) for name, value in given_history(scenario).items()},
     }
 
 
@@ -143,7 +143,7 @@ def _view_table(view: View, keys: _Keys) -> dict[str, Any]:
     return table
 
 
-def _written(value: Value | None) -> Any:
+def _written(value: Given | None) -> Any:
     if isinstance(value, Schedule):
         return {"times": value.times, "values": value.values}
     return value.text if isinstance(value, Formula) else value
@@ -245,13 +245,15 @@ def _scenario(table: Section, base: Model | Scenario) -> Scenario:
         raise ModelError(error.problem, table.field) from None
 
 
-def _values(table: Section, model: Model, kind: str) -> dict[str, Value]:
-    values: dict[str, Value] = {}
+def _values(table: Section, model: Model, kind: str) -> dict[str, Given]:
+    values: dict[str, Given] = {}
     for name, given in table.content.items():
         try:
             require_name(name, model.parameters if kind == "parameter" else model.states, kind)
             if kind == "parameter" and isinstance(given, dict):
                 values[name] = _schedule(table.section(name))
+            elif kind == "state" and given == COMPUTED:
+                values[name] = COMPUTED
             else:
                 values[name] = read_value(given, model.scope, table.at(name))
         except ModelError as error:

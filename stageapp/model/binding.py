@@ -153,6 +153,17 @@ class Binding:
         """Bind any expressions that the model's scope has read."""
         return rewrite(with_limits(expressions), self._bind_node)
 
+    def in_history(self, expression: Expr) -> Expr:
+        """The expression before the start, where the model's states follow their histories."""
+        history = self.history
+
+        def rule(each: Expr) -> Expr | None:
+            if each.op == "state" and each.data in history:
+                return at_time(history[each.data], each.args[0])
+            return closed_form(each)
+
+        return rewrite([expression], rule)[0]
+
     def parameters_in(self, bound: Sequence[Expr]) -> list[str]:
         """The names of the parameters that bound expressions depend on."""
         present = set(walk(bound))
@@ -173,6 +184,8 @@ class Binding:
 
     def _start_of(self, name: str) -> Expr | None:
         state = self.model.states[name]
+        if state.history is not None and name in self.computed:
+            return self.model.stages[name].size
         if state.history is not None or name in self.computed:
             if state.initial:
                 return state.initial.expression

@@ -1,11 +1,12 @@
 """Keeps the values that the user has set while the model's text is edited."""
 
 from contextlib import suppress
+from typing import Any
 
 from stageapp.errors import ModelError
 from stageapp.model.binding import binding_of
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario
+from stageapp.model.scenario import Scenario, given_history
 
 
 def carried_over(scenario: Scenario, edited: Model) -> Scenario:
@@ -21,10 +22,11 @@ def carried_over(scenario: Scenario, edited: Model) -> Scenario:
         result = after.changed(start=scenario.start)
     for kind in ("parameters", "history"):
         old, new = getattr(before, kind), getattr(after, kind)
-        for name, value in getattr(scenario, kind).items():
+        values = scenario.parameters if kind == "parameters" else given_history(scenario)
+        for name, value in values.items():
             if value != old[name] and name in new and new[name] == old[name]:
                 with suppress(ModelError):
-                    change = {name: value}
+                    change: dict[str, Any] = {name: value}
                     kept = (
                         result.changed(change)
                         if kind == "parameters"

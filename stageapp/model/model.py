@@ -10,13 +10,15 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
-from stageapp.model.expression import TIME, Expr, node, total
+from stageapp.model.expression import Expr, total
 from stageapp.model.formula import Formula
 from stageapp.model.scope import Definition, Scope
+from stageapp.model.stages import Stage, find_stage
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.syntax import NAME
 from stageapp.model.tallies import find_tallies
 from stageapp.model.theory import Theory
+from stageapp.model.trial_paths import TrialPaths
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,7 @@ class Cohort:
 
     @property
     def size(self) -> Expr:
-        parts = (self.births, self.loss, self.duration)
-        return node("cohort", (*(part.expression for part in parts), TIME))
+        return Stage(self.births.expression, self.loss.expression, self.duration.expression).size
 
 
 @dataclass(frozen=True)
@@ -146,6 +147,21 @@ class Model:
             {name: state.rate.expression for name, state in states},
             {name: state.catch.expression for name, state in states if state.catch},
         )
+
+    @cached_property
+    def stages(self) -> Mapping[str, Stage]:
+        """The juvenile stages that have no `cohort`, but whose rates show that they are one."""
+        rates = {name: state.rate.expression for name, state in self.states.items()}
+        sizes = {
+            name: (isinstance(state.history, float) and state.history) or 1.0
+            for name, state in self.states.items()
+        }
+        paths = TrialPaths({name: each.value for name, each in self.parameters.items()}, sizes)
+        return {
+            name: stage
+            for name, state in self.states.items()
+            if not (state.cohort or state.signed) and (stage := find_stage(name, rates, paths))
+        }
 
     @cached_property
     def species(self) -> Mapping[str, tuple[str, ...]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
 
@@ -13,6 +13,8 @@ from stageapp.model.formula import Formula
 from stageapp.model.model import Model
 from stageapp.model.values import Given, Schedule, Value, read_value
 from stageapp.model.wording import in_full
+
+COMPUTED = "computed"  # as a history: start a juvenile stage as the survivors of its births
 
 
 @dataclass(frozen=True)
@@ -91,9 +93,41 @@ class Scenario:
             require_name(name, values, "state")
             if given is None:
                 values[name] = self.model.states[name].history
+            elif _means_computed(given, self.model):
+                _require_computable(name, self.model)
+                values[name] = None
             else:
                 values[name] = read_value(given, self.model.scope, (name, "history"))
         return MappingProxyType(values)
+
+
+def given_history(scenario: Scenario) -> dict[str, Given | None]:
+    """Its history as `changed` takes it, where None would mean the model's own."""
+    states = scenario.model.states
+    return {
+        name: COMPUTED if value is None and states[name].history is not None else value
+        for name, value in scenario.history.items()
+    }
+
+
+def with_computed_stages(scenario: Scenario) -> Scenario:
+    """With each recognised stage starting as the survivors of its births."""
+    history = {**scenario.history, **dict.fromkeys(scenario.model.stages)}
+    return replace(scenario, history=MappingProxyType(history))
+
+
+def _means_computed(given: Given, model: Model) -> bool:
+    names = [*model.parameters, *(each.name for each in model.definitions)]
+    return isinstance(given, str) and given.strip() == COMPUTED and COMPUTED not in names
+
+
+def _require_computable(name: str, model: Model) -> None:
+    if model.states[name].history is not None and name not in model.stages:
+        raise ModelError(
+            f"The start of {name} cannot be computed: its rate is not that of a juvenile stage, "
+            "with births, deaths and the maturing of those who survive.",
+            (name, "history"),
+        )
 
 
 def require_name(name: str, known: Mapping[str, object], kind: str) -> None:

@@ -30,11 +30,11 @@ def with_limits(expressions: Sequence[Expr]) -> list[Expr]:
 
 @lru_cache(maxsize=4096)
 def _product_with_limits(product: Expr) -> Expr:
-    above, below = _factors(product)
+    above, below = factors_of(product)
     if below:
         # The a·x of (1 − exp(−a·x))/(a·x) is best kept as one.
         inner = walk([arg for each in above + below for arg in each.args])
-        above, below = _factors(product, set(inner))
+        above, below = factors_of(product, set(inner))
     for _ in range(_MOST_CANCELLATIONS):
         if not (below and (fewer := cancel_common_zero(above, below))):
             break
@@ -45,7 +45,7 @@ def _product_with_limits(product: Expr) -> Expr:
     return with_limit_at_origin(product, above)
 
 
-def _factors(product: Expr, unsplit: Collection[Expr] = ()) -> tuple[list[Expr], list[Expr]]:
+def factors_of(product: Expr, unsplit: Collection[Expr] = ()) -> tuple[list[Expr], list[Expr]]:
     """Those above the line and those below. None, if there are too many to look through."""
     sides: tuple[list[Expr], list[Expr]] = ([], [])
     pending = [(product, False)]

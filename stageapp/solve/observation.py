@@ -46,6 +46,9 @@ class Observation:
     def values(self, expressions: tuple[Expr | str, ...], times: Floats) -> Floats:
         return self._columns(_bound(self._program, expressions), times)
 
+    def at_start(self, bound: Sequence[Expr]) -> Floats:
+        return self._columns(bound, np.array([self._scenario.start]))[0]
+
     def histories(self, times: Floats) -> Floats:
         return self._columns(list(self._binding.history.values()), times)
 
@@ -67,6 +70,10 @@ class Observation:
             duration, end = (arg + np.zeros_like(times) for arg in args[-2:])
             if each.op == "integral":
                 return self._integral(each.args[0], end - duration, end)
+            if each.op == "cohort":
+                births, loss = each.args[:2]
+                spans = zip(duration, end, strict=True)
+                return np.array([self._cohort(births, loss, *span) for span in spans])
             return self._gamma_lag(each.args[0], each.args[1].data, duration, end)
 
         out = np.empty((len(times), len(bound)))
@@ -106,6 +113,11 @@ class Observation:
         times, weights = gauss_rule(grid)
         sums = np.concatenate([[0.0], (self._at(term, times) * weights).sum(axis=1).cumsum()])
         return sums[np.searchsorted(grid, highs)] - sums[np.searchsorted(grid, lows)]
+
+    def _cohort(self, births: Expr, loss: Expr, duration: float, end: float) -> float:
+        born, weights = (a.ravel() for a in gauss_rule(np.linspace(end - duration, end, _PANELS)))
+        survival = np.exp(-self._integral(loss, born, np.full_like(born, end)))
+        return float((self._at(births, born) * survival) @ weights)
 
     def _gamma_lag(self, term: Expr, shape: float, means: Floats, ends: Floats) -> Floats:
         ages, weights = gauss_rule(gamma_reach(shape) * np.linspace(0, 1, _PANELS // 4) ** 2)

@@ -7,14 +7,13 @@ Otherwise a prelude integrates them through the history, into the same record.
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
-from stageapp.model.binding import Binding, closed_form, frozen_memory
+from stageapp.model.binding import Binding, frozen_memory
 from stageapp.model.expression import (
     MEMORY,
     TIME,
     VALUES,
     ZERO,
     Expr,
-    at_time,
     node,
     rewrite,
     slot,
@@ -54,7 +53,9 @@ class Program:
             *(slot(VALUES, i) for i in range(binding.value_count, self.value_count))
         )
 
-        starts = [self._in_history(binding.starts.get(n, binding.history[n])) for n in self.names]
+        starts = [
+            self.binding.in_history(binding.starts.get(n, binding.history[n])) for n in self.names
+        ]
         self._memory = memory = Memory()
         rates = memory.expand(binding.rates)
         durations = memory.expand(self._durations())
@@ -104,21 +105,10 @@ class Program:
         unknown = {binding.history[name] for name in binding.computed}
         self.is_implicit = not unknown.isdisjoint(walk(starts))
         if self.prelude:
-            terms = [self._in_history(extra.rate) for extra in memory.extras.values()]
+            terms = [self.binding.in_history(extra.rate) for extra in memory.extras.values()]
             self.prelude_needs_starts = not unknown.isdisjoint(walk(terms))
             self.is_implicit |= self.prelude_needs_starts
             self._plan_prelude([*binding.rates, *needed.values(), *self.switches, *starts])
-
-    def _in_history(self, expression: Expr) -> Expr:
-        """The expression before the start, where the model's states follow their histories."""
-        history = self.binding.history
-
-        def rule(each: Expr) -> Expr | None:
-            if each.op == "state" and each.data in history:
-                return at_time(history[each.data], each.args[0])
-            return closed_form(each)
-
-        return rewrite([expression], rule)[0]
 
     def _durations(self) -> list[Expr]:
         """Taken from the model itself, since binding works out the constant sums."""
@@ -130,7 +120,7 @@ class Program:
     def _closed_histories(self) -> dict[Hashable, Expr] | None:
         histories: dict[Hashable, Expr] = {}
         for key, extra in self._memory.extras.items():
-            term = self._in_history(extra.term)
+            term = self.binding.in_history(extra.term)
             if term.varies:
                 return None
             histories[key] = term * (TIME - self.binding.start) if extra.is_sum else term
@@ -138,7 +128,9 @@ class Program:
 
     def _prelude(self) -> System:
         extras = self._memory.extras
-        rates = [self._in_history(extras[k].rate) if k in extras else ZERO for k in self._keys]
+        rates = [
+            self.binding.in_history(extras[k].rate) if k in extras else ZERO for k in self._keys
+        ]
         lowering = self._lowering({})
         return System(lowering, lowering.lower(rates), self.value_count, self._roles(rates))
 
@@ -227,7 +219,7 @@ class Program:
         frozen = rewrite(
             [*reaches, *warm_ups], lambda each: frozen_memory(each) if each.op in MEMORY else None
         )
-        self.spans = self._unlocked([self._in_history(each) for each in frozen])
+        self.spans = self._unlocked([self.binding.in_history(each) for each in frozen])
 
 
 def _follows_the_clock(rates: Sequence[Expr]) -> bool:

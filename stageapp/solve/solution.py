@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from stageapp.solve.cautions import at_zero, warnings_of
 from stageapp.solve.integration import Integration
 from stageapp.solve.observation import Observation
 from stageapp.solve.program import Program, program_of
+from stageapp.solve.stage_starts import unmatched_sentence, unmatched_starts
 
 _BRIEF = 10_000  # values
 
@@ -51,7 +53,7 @@ class Solution:
         self.end: float = integration.run.t
         events = at_zero(integration, program)
         self.emptied_at, self.underflowed_at = events.emptied_at, events.underflowed_at
-        self.warnings = program.standing_warnings + warnings_of(events)
+        self._cautions = program.standing_warnings + warnings_of(events)
         self._program = program
         self._values = integration.workspace  # its first part, which no run changes
         self._pieces = integration.pieces
@@ -69,6 +71,15 @@ class Solution:
         vars(self).update(state)
         self._program = program_of(binding_of(self.scenario))
         self._record_address = address_of(self._pieces)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on what is doubtful."""
+        starts = unmatched_starts(self.scenario, self._values)
+        return (
+            *(unmatched_sentence(self.scenario.model, each) for each in starts),
+            *self._cautions,
+        )
 
     @property
     def steps(self) -> NDArray[np.float64]:

@@ -20,8 +20,8 @@ from stageapp.model.document import Plain
 from stageapp.model.fit_choices import ColumnMap, FitSettings, Free, Outlook, Plan
 from stageapp.model.formula import Formula
 from stageapp.model.model import Cohort, Model
-from stageapp.model.scenario import Scenario
-from stageapp.model.values import Schedule, Value
+from stageapp.model.scenario import Scenario, given_history
+from stageapp.model.values import Given, Schedule
 from stageapp.task import Task
 
 
@@ -78,7 +78,7 @@ def fit_to_plain(fit: Fit) -> dict[str, Any]:
         "fingerprint": _fingerprint(scenario.model, fit.survey),
         "settings": to_plain(fit.settings),
         "parameters": _values_to_plain(undriven),
-        "history": _values_to_plain(scenario.history),
+        "history": _values_to_plain(given_history(scenario)),
         "samples": fit.samples.ravel().tolist(),
         "warnings": list(fit.warnings),
     }
@@ -126,8 +126,8 @@ def _without_none(value: Any) -> Any:
     return list(map(_without_none, value)) if isinstance(value, list | tuple) else value
 
 
-def _values_to_plain(values: Mapping[str, Value | None]) -> dict[str, Any]:
-    def written(value: Value) -> Any:
+def _values_to_plain(values: Mapping[str, Given | None]) -> dict[str, Any]:
+    def written(value: Given) -> Any:
         if isinstance(value, Schedule):
             return {"times": list(value.times), "values": list(value.values)}
         return value.text if isinstance(value, Formula) else value

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QPaintEvent
 from PySide6.QtWidgets import QToolBar, QWidget
 
 from stageapp.gui.shell.model_menu import ModelMenu
+from stageapp.gui.shell.start_offer import StartOffer
 from stageapp.gui.shell.status import StatusBar
 from stageapp.gui.shell.toolbar import Toolbar
 from stageapp.gui.shell.verdict import Verdict
@@ -54,6 +55,7 @@ class MainWindow(DocumentWindow):
         self.form = Form(session, after=self.toolbar.buttons["present"])
         self.lesson_bar = LessonBar(session, self.commands)
         self.verdict = Verdict(session)
+        self.start_offer = StartOffer(session)
         self.pages = Pages(session)
         self.status = StatusBar(session)
         self._lay_out()
@@ -77,7 +79,7 @@ class MainWindow(DocumentWindow):
             group.addAction(action)
 
     def _lay_out(self) -> None:
-        results = column(self.lesson_bar, self.verdict, gap=4)
+        results = column(self.lesson_bar, self.verdict, self.start_offer, gap=4)
         results.addWidget(self.pages, 1)
         body = splitter("window", self.form, holder(results), shares=(23, 77))
         self.setCentralWidget(holder(column(body, margin=GAP)))
@@ -110,6 +112,7 @@ class MainWindow(DocumentWindow):
         self.session.results.ask_run()
         self.pages.start()
         self.verdict.set_active(True)
+        self.start_offer.set_active(True)
         self._add_remaining_menus()
 
     def _add_remaining_menus(self) -> None:
@@ -128,7 +131,7 @@ class MainWindow(DocumentWindow):
 
     def is_idle(self) -> bool:
         """Whether everything on show is final."""
-        panels = [self.verdict, *self.pages.built.values()]
+        panels = [self.verdict, self.start_offer, *self.pages.built.values()]
         return (
             self.is_open and not self.session.workers.running and all(p.is_idle() for p in panels)
         )

@@ -22,7 +22,7 @@ from stageapp.model.binding import binding_of
 from stageapp.model.formula import Formula
 from stageapp.model.level import level_of, slider_range, with_level
 from stageapp.model.model import Model, Parameter, State
-from stageapp.model.scenario import Scenario
+from stageapp.model.scenario import COMPUTED, Scenario
 from stageapp.model.symbols import html_symbol
 from stageapp.model.values import Schedule, Value, read_value
 
@@ -144,8 +144,8 @@ class HistoryRow(ValueRow):
         name = f"History of {wording.title(state)}"
         super().__init__(session, state.symbol, meaning, state.unit, name)
         self._state = state
+        self.entry.setPlaceholderText(COMPUTED)
         if state.history is None:
-            self.entry.setPlaceholderText("computed")
             self.setToolTip(tooltip(TERMS["cohort"] if state.cohort else "The model computes it."))
 
     def value(self, scenario: Scenario) -> Value | None:

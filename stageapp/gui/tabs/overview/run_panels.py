@@ -170,14 +170,15 @@ class PhasePanel(RunPanel):
 
     def _add_start(self, x: float, y: float) -> None:
         plane, states = self._plane(), self.session.model.states
-        start = {}
+        history, start = self.session.scenario.history, {}
         for name, value in {plane.y: y, plane.x: x}.items():
-            if states[name].history is None or states[name].initial:
+            is_computed = states[name].history is None or history[name] is None
+            if is_computed or states[name].initial:
                 self.session.notified.emit(
                     f"The model computes where {wording.title(states[name])} starts, so the "
                     "trajectory may begin beside the click."
                 )
-            if states[name].history is not None:
+            if not is_computed:
                 start[name] = rounded(value if states[name].signed else max(value, 0.0), 4)
         if start:
             starts = [*self._starts(), start][-_MOST_STARTS:]
