@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stageapp.model.derivative import differentiate
-from stageapp.model.expression import ONE, ZERO, Expr, apply, node, substitute, total, walk
+from stageapp.model.expression import ONE, ZERO, Expr, apply, node, rewrite, substitute, total, walk
 from stageapp.model.operators import OPERATORS
 from stageapp.model.probe import ORDINARY, probe, put, smooth_parts, stand_ins
 from stageapp.model.rounding import term_sizes
@@ -29,6 +29,7 @@ _HIGHEST_ORDER = 4
 _GAUSS_POINTS = 4  # for a simple zero; one more for each further order
 _NEAR = 0.1  # the share of its reach that a function's argument may move between u₀ and u
 _ROUNDING = 1e-14  # of the terms that cancel
+_RESIDUE = 1e-9  # likewise, in a run, whose values may magnify rounding
 _LARGEST_FACTOR = 400  # operations
 _MOST_VARIABLES = 12
 
@@ -126,12 +127,32 @@ def _quotient(zeros: list[_Zero], poles: list[_Zero], u: Expr, u0: Expr) -> Expr
     near = (u - u0) ** (_order(zeros) - _order(poles)) * top / bottom
     top, bottom = (reduce(mul, [z.factor for z in side], ONE) for side in (zeros, poles))
     distance = _distance([top, bottom], u, u0)
+    distance += total(_residue(each, u, u0) for each in zeros + poles)
     if any(_degree(each.derivative, u) >= 2 * _GAUSS_POINTS for each in zeros + poles):
         # The Gauss rule is not exact for a high power, which bends over a small share of u.
         if u0 is ZERO:
             return None
         distance += (_degree(top * bottom, u) * (u - u0) / u0) ** 2
     return apply("if_within", distance * _NEAR**-2, near, top / bottom)
+
+
+def _residue(zero: _Zero, u: Expr, u0: Expr) -> Expr:
+    """Large unless the zero is there at the values of the run, as that of √(a² + u) − a is only
+    for a > 0. The probes find a zero, and this makes sure of it."""
+    terms, derivative = [], zero.factor
+    for _ in range(zero.order):
+        free = put(derivative, u, _FREE)
+        [size] = rewrite(term_sizes([free]), _without_switch)
+        terms.append(put(apply("div0", free, _RESIDUE * size), _FREE, u0) ** 2)
+        [derivative] = differentiate([derivative], u)
+    return total(terms)
+
+
+def _without_switch(each: Expr) -> Expr | None:
+    """So that the solver has nothing more to watch."""
+    if each.op == "abs":
+        return -apply("clamp", each.args[0], -each.args[0])
+    return apply("clamp", *each.args) if each.op == "min" else None
 
 
 def _reduced(zero: _Zero, u: Expr, u0: Expr) -> Expr:

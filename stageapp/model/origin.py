@@ -37,6 +37,7 @@ def with_limit_at_origin(product: Expr, factors: Sequence[Expr]) -> Expr:
             variables = [names[each] for each in states]
             if _is_undefined(result, variables) and _tends_to_zero(plain, variables):
                 patched = total(_along_axis(plain, each, variables) for each in variables)
+                patched = apply("if_within", _fall(plain, variables), patched, result)
                 for each in variables:
                     patched = apply("if_zero", each, patched, result)
                 result = patched
@@ -75,6 +76,15 @@ def _tends_to_zero(expression: Expr, variables: Sequence[Expr]) -> bool:
         if not (near <= _FALL * far).all():
             return False
     return True
+
+
+def _fall(expression: Expr, variables: Sequence[Expr]) -> Expr:
+    """At most 1 if it tends to zero at the values of the run too, as x/xᵐ does only for m < 1."""
+    far, near = (
+        substitute([expression], dict.fromkeys(variables, const(size)))[0]
+        for size in (_SMALL, _SMALLER)
+    )
+    return apply("div0", near, _FALL * far) ** 2
 
 
 def _along_axis(expression: Expr, variable: Expr, variables: Sequence[Expr]) -> Expr:

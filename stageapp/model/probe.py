@@ -9,8 +9,8 @@ import numpy as np
 from stageapp.model.expression import Expr, evaluate, node, substitute, walk
 from stageapp.model.operators import OPERATORS
 
-# Small points too, so that no term such as exp(−1000·a) passes for zero; and a negative one.
-SCALES = np.array([1.0, 0.7, 0.3, 1e-3, 1e-6, -0.5])
+# Small points too, so that no term such as exp(−1000·a) passes for zero.
+SCALES = np.array([1.0, 0.7, 0.3, 1e-3, 1e-6])
 ORDINARY = 3  # the first few, which are of the order of 1
 
 

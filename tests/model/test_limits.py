@@ -80,6 +80,27 @@ def test_what_has_no_removable_point_is_left_as_it_is(text):
     assert read(text) is SCOPE.read(text)
 
 
+@pytest.mark.parametrize("a", [-2, 2])
+def test_a_zero_that_is_there_for_some_values_only(a):
+    expression = read("(sqrt(a^2 + x) - a)/x")
+    assert value(expression, a=a, x=0.01) == pytest.approx((math.sqrt(4.01) - a) / 0.01)
+    assert value(expression, a=a, x=0) == (pytest.approx(0.25) if a > 0 else math.inf)
+
+
+def test_a_rewritten_expression_keeps_its_value_at_any_signs_and_sizes():
+    random = np.random.default_rng(0)
+    given = {n: random.choice([-1, 1], 2000) * 10 ** random.uniform(-2, 1, 2000) for n in "abxy"}
+    for text in (
+        "(a - x + sqrt((a + x)^2 - 4*b*x))/x",
+        "(sqrt((a - 9)^2 + x*y) + a - 9)/x",
+        "(atan(tan(a/3) + x) - a/3)/x",
+        "(x - y)/(1 - a^(1 - y/x))",
+        "b*(exp(-x*a) - exp(-y*a))/(y - x)",
+    ):
+        expected = value(SCOPE.read(text), **given)
+        assert value(read(text), **given) == pytest.approx(expected, rel=1e-7, nan_ok=True)
+
+
 def test_two_zeros_of_one_quotient():
     expression = read("(1 - exp(-a*b*x))/(a*x)")
     assert [value(expression, a=a, x=x) for a, x in [(0, 2), (2, 0), (0, 0)]] == pytest.approx(
