@@ -11,6 +11,8 @@ from stageapp.model.table_names import CODE_NAME, FLAG_NAME, LABEL_NAME
 
 Groups: TypeAlias = NDArray[np.intp]  # each row's group, numbered in order of appearance
 
+_MOST_VARIED = 0.75  # distinct values for each row; with more, a column holds remarks or numbers
+
 
 def groups_of(*keys: NDArray[Any]) -> Groups:
     """Rows are in one group if they agree in every key. Missing values agree."""
@@ -22,8 +24,8 @@ def groups_of(*keys: NDArray[Any]) -> Groups:
 
 def _numbered(values: NDArray[Any]) -> Groups:
     if values.dtype == object:
-        seen: dict[Any, int] = {}
-        return np.array([seen.setdefault(each, len(seen)) for each in values], dtype=np.intp)
+        numbers = {each: number for number, each in enumerate(dict.fromkeys(values))}
+        return np.fromiter(map(numbers.__getitem__, values), np.intp, len(values))
     _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(first))[inverse]
 
@@ -56,7 +58,8 @@ def could_label(column: Column, groups: Groups) -> bool:
         is_whole = (column.values == np.round(column.values)).all()
         if not is_whole or len(np.unique(column.values)) > np.bincount(groups).max():
             return False
-    return group_count(groups_of(column.values)) <= 0.75 * len(groups)
+    variety = len(np.unique(column.values) if column.holds_numbers else set(column.values))
+    return variety <= _MOST_VARIED * len(groups)
 
 
 def telling_apart(groups: Groups, candidates: Iterable[Column]) -> list[Column]:

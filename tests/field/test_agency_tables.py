@@ -29,6 +29,7 @@ SAME_TURNED = {
     "flag columns": "Item,Y2001,Y2001F,Y2002,Y2002F,Y2003,Y2003F\nhare,120,A,,M,160,E\n"
     "lynx,12,A,15,A,19.5,A",
     "unnamed flags": "species,2001,,2002,,2003,\nhare,120,F,0,...,160,\nlynx,12,,15,,19.5,F",
+    "flags first": "species,S,2001,S,2002,S,2003\nhare,,120,...,0,,160\nlynx,E,12,,15,,19.5",
     "sums beside": "species,2001,2002,2003,2001-2003,Total\nhare,120,,160,140,280\n"
     "lynx,12,15,19.5,15.5,46.5",
     "under a group": "species,Pelts,,\n,2001,2002,2003\nhare,120,,160\nlynx,12,15,19.5",
@@ -36,6 +37,8 @@ SAME_TURNED = {
     "species,2003\nhare,160\nlynx,19.5",
     "decimal commas": "Pelts, by species\nspecies;2001;2002;2003\nhare;120;-;160\nlynx;12;15;19,5",
     "aligned": "species   2001  2002  2003\nhare       120         160\nlynx        12    15  19.5",
+    "aligned under a title": "Table 3. Pelts by species\n\nkind of pelt  2001  2002  2003*\n"
+    "hare           120     -   160\nlynx            12    15  19.5\n\n* Preliminary.",
     "a second table": WIDE + "\nsite,depth,area\nA,2,3\nB,5,6\n",
 }
 
@@ -48,6 +51,8 @@ def test_times_across_the_top_are_turned(text):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("s,2001,2002,2004\na,1990,2000,2010", "year,a\n2001,1990\n2002,2000\n2004,2010"),
+        ("l,s,2001,2002\nA\n,cod,1,2\nB\n,cod,3,4", "year,A,B\n2001,1,3\n2002,2,4"),
         ("day,0,2,4\nflies,9,8,7", "day,flies\n0,9\n2,8\n4,7"),
         (",2001,2002\n,5,6", "year,value\n2001,5\n2002,6"),
         ("age,2001,2002\n1,50,60\n2,30,40\n3+,5,6", "year,1,2,3+\n2001,50,30,5\n2002,60,40,6"),
@@ -70,7 +75,7 @@ def test_times_across_the_top_are_turned(text):
             "year,month,value\n2001,1,1\n2001,2,2\n2002,1,3\n2002,2,4",
         ),
         (
-            "year,Q1,Q2,Q3,Q4,Total\n2001,5,6,7,8,26",
+            "year,Q1,Q2,Q3,Q4,Total\n2001,5,6,7,8,26\nTotal,5,6,7,8,26",
             "year,quarter,value\n2001,1,5\n2001,2,6\n2001,3,7\n2001,4,8",
         ),
         (
@@ -184,6 +189,7 @@ lynx,12,south,2001,pelts,3,8
             {"spread": "s"},
             "year,a n,b n,a kg,b kg\n2001,1,2,5,6\n2002,3,4,7,8",
         ),
+        ("t,s,n\n1,cod,1\n2,COD.,2\n3,cod,3", {"spread": "s"}, "t,cod\n1,1\n2,2\n3,3"),
         ("t,s,n\n1,a,1\n1,a,2\n1,b,3", {"spread": "s"}, "t,a,b\n1,1,3\n1,2,"),
         ("when,age,n\n1,0,5\n1,1,6\n2,0,7", {"spread": "age"}, "when,0,1\n1,5,6\n2,7,"),
         (
@@ -260,6 +266,10 @@ def test_years_as_they_are_written(years, note):
             "year,month,n\n2001,1,5\n,2,6\n,3,7\n,Total,18",
             "year,month,n\n2001,1,5\n2001,2,6\n2001,3,7\n",
         ),
+        ("season,n\n97/98,n/a\n98/99,2", "season,n\n1997,\n1998,2\n"),
+        ("a,b,\nx,y,2001\n1,2,2002\n3,4,2003", "a,b,column 3\n,,2001\n1,2,2002\n3,4,2003\n"),
+        (YEARS + ",2.5", YEARS),
+        ("season,n\n98/99,1\n99/2000,2", "season,n\n1998,1\n1999,2\n"),
         ("year,n\n98,1\n99,2\n00,3", "year,n\n1998,1\n1999,2\n2000,3\n"),
         ("season,n\n98/99,1\n99/00,\n00/01,3", "season,n\n1998,1\n1999,\n2000,3\n"),
         ("year,quarter,n\n2001,Q2,5\n2001,Q1,6", "year,quarter,n\n2001,1,6\n2001,2,5\n"),

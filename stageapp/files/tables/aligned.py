@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from stageapp.files.tables.cells import is_value
+from stageapp.files.tables.years import are_times_across, is_time
 
 _WORD = re.compile(r'"[^"]*"|[^ \t\n]+')
 _RULE = re.compile(r"[-=+_ \t]{3,}\n?")
@@ -42,6 +43,13 @@ def _column_spans(sample: list[str]) -> list[Span]:
     while first - 1 in body and len(_words(sample[first - 1])) >= len(_words(sample[first])):
         first -= 1
     header = sample[first - 1] if first and not sample[first - 1].startswith("#") else ""
+    later = [i for i in body if i > first]
+    if (
+        later
+        and are_times_across(_words(sample[first]))
+        and not is_time(_words(sample[later[0]])[0])
+    ):
+        header, first = sample[first], later[0]
     rows = [sample[i] for i in body if i >= first and _leads_like(sample[i], sample[first])]
     if len({len(_words(line)) for line in [*rows, header] if line}) == 1 and " (" not in header:
         return []

@@ -196,18 +196,24 @@ class _Judge:
 def _bare_totals(
     rows: Sequence[Sequence[Cell]], times: Sequence[int], columns: Sequence[int]
 ) -> list[int]:
-    """The rows with no time and no label that add up those since the last such row, or all."""
+    """The rows with no time and no label that add up those since the last such row, or all.
+
+    The last may also be the mean of all.
+    """
     if len(rows) > _ROWS_ADDED_UP or all(cell_at(row, times[0]) != "" for row in rows):
         return []
     totals: list[int] = []
     group = whole = [0.0] * len(columns)
     count = 0
+    has_one_blank = sum(cell_at(row, times[0]) == "" for row in rows) == 1
     for index, row in enumerate(rows):
         values = [readings(as_text(cell_at(row, j)))[0] or 0.0 for j in columns]
         is_last = index == len(rows) - 1 and index >= 2
         has_no_time = all(cell_at(row, j) == "" for j in times)
         is_bare = has_no_time and (is_last or not any(map(is_text, row)))
         sums = [group] * (count >= 2) + [whole] * is_last
+        if is_last and has_one_blank:
+            sums.append([each / index for each in whole])
         # Before the end, one column could match by chance.
         enough = any if is_last else all
         if is_bare and any(values) and any(enough(_matches(values, each)) for each in sums):

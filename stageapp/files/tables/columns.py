@@ -144,7 +144,8 @@ class ColumnReader:
         is_counted = rank == TimeRank.YEAR and not is_dated and 2 * len(values) >= len(sample)
         if holds_years or is_counted or holds_seasons(sample, rank):
             return self.numbers(name, plain_years(name, cells, lines, notes))
-        if rank and (parts := {c: n for c in set(cells) if (n := part_number(as_text(c), rank))}):
+        named = set(cells) if TimeRank.SEASON <= rank <= TimeRank.WEEK else ()
+        if parts := {cell: n for cell in named if (n := part_number(as_text(cell), rank))}:
             first = next(cell for cell in cells if cell in parts)
             notes.append(
                 f"In the column '{name}', names were read as numbers: {first} is {parts[first]}."

@@ -10,7 +10,7 @@ from stageapp.files.tables import limits
 from stageapp.files.tables.aligned import split_aligned
 from stageapp.files.tables.cells import Cell, Grid, is_value
 from stageapp.files.tables.options import SEPARATORS
-from stageapp.files.tables.years import is_time
+from stageapp.files.tables.years import are_times_across
 from stageapp.task import Task
 
 _SAMPLE_LINES = 300
@@ -127,8 +127,7 @@ def _trial(sample: list[str], separator: str) -> tuple[int, bool]:
             continue
         if len(row) < 2 and separator != _NO_SEPARATOR:
             continue
-        is_wide = not widths and sum(map(is_time, row)) >= max(2, len(row) / 3)
-        if is_wide and not any(is_value(cell) and not is_time(cell) for cell in row):
+        if not widths and are_times_across(row):
             header_widths.add(len(row))
             digits += sum(map(str.isdigit, line))
         elif values := [cell for cell in row if is_value(cell)]:

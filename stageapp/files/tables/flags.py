@@ -7,7 +7,13 @@ from typing import NamedTuple
 from stageapp.files.tables.numbers import readings
 
 NO_VALUE = ("...", "…", "..")
-_DOUBTFUL_ZEROS = ("L", "M", "O", "Q")  # FAO's, for values that are missing or withheld
+_DOUBTFUL_ZEROS = (
+    "L",
+    "M",
+    "O",
+    "Q",
+    "c",
+)  # FAO's and ICES's, for values that are missing or withheld
 
 _AFTER = re.compile(
     r"(?P<number>.*?\d[%)]?)(?P<gap>\s*)(?P<flag>[A-Za-z][)/*]?|[bdeprsu]{2,3}|(?:est|prov|prel)\.?"
@@ -50,7 +56,7 @@ def flag_remarks(flags: Sequence[tuple[object, object]], missing: Collection[str
         remarks.append(f"numbers flagged {', '.join(kept[:8])} were read as they stand")
     if zeros := sorted({f for n, f in rest if f in _DOUBTFUL_ZEROS and n in ("0", 0.0)}):
         remarks.append(
-            f"a zero flagged {' or '.join(zeros)} was read as 0. If it stands for no value, as it "
-            "does for FAO, name the flag as a mark of missing values"
+            f"a zero flagged {' or '.join(zeros)} was read as 0. If it stands for a value that "
+            "is missing or withheld, name the flag as a mark of missing values"
         )
     return remarks

@@ -10,6 +10,7 @@ from stageapp.errors import StageAppError
 from stageapp.files.tables.cells import Cell, Grid, as_text, cell_at, is_missing, is_text, is_value
 from stageapp.files.tables.numbers import readings
 from stageapp.files.tables.years import is_time
+from stageapp.model.table_names import time_rank
 
 Row = Sequence[Cell]
 
@@ -80,8 +81,12 @@ def _count_values(sample: Sequence[Row], block: list[int]) -> int:
     return sum(is_value(cell) for i in block for cell in sample[i])
 
 
+def _is_value_or_time(cell: Cell) -> bool:
+    return is_value(cell) or is_time(cell)
+
+
 def _holds_values(cells: Sequence[Cell]) -> bool:
-    kept = [is_value(cell) or is_time(cell) for cell in cells if not is_missing(cell)]
+    kept = [_is_value_or_time(cell) for cell in cells if not is_missing(cell)]
     return 2 * sum(kept) >= max(len(kept), 1)
 
 
@@ -106,15 +111,16 @@ def _best_row(
         cells = [cell_at(row, j) for j in values]
         comment = has_comments and is_comment(row)
         texts = [cell for cell in cells if is_text(cell) and not is_time(cell)]
-        return not comment and any(map(is_value, cells)) and not texts
+        return not comment and any(map(_is_value_or_time, cells)) and not texts
 
     first = next((i for i in block if is_data(sample[i])), block[0])
     # A row with a time is data, even if the rest of it says "not counted".
-    times = [cell_at(row, values[0]) for row in sample[first : first + _ROWS_IN_LINE]]
-    times = [cell for cell in times if is_value(cell) or is_time(cell)]
+    rows = sample[first : first + _ROWS_IN_LINE]
+    key = next((j for j in values if all(is_time(cell_at(row, j)) for row in rows)), values[0])
+    times = [cell for row in rows if _is_value_or_time(cell := cell_at(row, key))]
     while first and not is_comment(sample[first - 1]):
         row = sample[first - 1]
-        if row.count("") > len(row) - 2 or not _goes_before(cell_at(row, values[0]), times):
+        if row.count("") > len(row) - 2 or not _goes_before(cell_at(row, key), times):
             break
         first -= 1
     best, best_merit, data_since_best = None, 0.0, False
@@ -130,7 +136,8 @@ def _best_row(
                 continue
             merit -= 0.5
         # Columns of working beside a table often have no names.
-        names_the_first = i == first - 1 and len(cells) > 2 and all(map(is_text, cells[:2]))
+        is_near = i == first - 1 or bool(time_rank(as_text(cell_at(row, key))))
+        names_the_first = is_near and len(cells) > 2 and all(map(is_text, cells[:2]))
         is_sparse = 2 * filled < len(used) + (cells[-1] == "" and len(row) != len(used) - 1)
         if is_sparse and not names_the_first:
             continue
@@ -145,16 +152,20 @@ def _best_row(
 def _is_units(row: Row) -> bool:
     filled = [as_text(cell) for cell in row if cell != ""]
     units = sum(_UNIT.fullmatch(cell) is not None for cell in filled)
-    return 2 * units > len(filled) and not any(map(is_value, row))
+    return 2 * units > len(filled) and not any(map(_is_value_or_time, row))
 
 
 def _header_at(grid: Grid, index: int, values: tuple[int, ...], has_comments: bool) -> Header:
     def touching(other: int) -> list[str]:
         near = 0 <= other < len(grid.rows) and abs(grid.lines[other] - grid.lines[index]) <= 2
         row = grid.rows[other] if near else ("",)
-        return [] if is_comment(row) or any(map(is_value, row)) else list(map(_clean, row))
+        return (
+            []
+            if is_comment(row) or any(map(_is_value_or_time, row))
+            else list(map(clean_name, row))
+        )
 
-    names = list(map(_clean, grid.rows[index]))
+    names = list(map(clean_name, grid.rows[index]))
     if has_comments and is_comment(names) and not re.match(r"#$|# ?of ", names[0]):
         names[0] = names[0].lstrip("#/ ")
     above, below = touching(index - 1), touching(index + 1)
@@ -174,7 +185,7 @@ def _header_at(grid: Grid, index: int, values: tuple[int, ...], has_comments: bo
     return Header(tuple(names), tuple(units), tuple(rows), body, values, has_comments)
 
 
-def _clean(cell: Cell) -> str:
+def clean_name(cell: Cell) -> str:
     words = unicodedata.normalize("NFC", as_text(cell)).split()
     return "".join(filter(str.isprintable, " ".join(words)))
 

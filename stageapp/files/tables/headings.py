@@ -19,6 +19,7 @@ from stageapp.model.table_names import FLAG_NAME, SUMMARY_INSIDE, TimeRank, time
 Row = Sequence[Cell]
 
 _ROWS_SEARCHED = 60
+_LONGEST_STEP = 10  # years, where the numbers under them look like years too
 _FEWEST_PARTS = {TimeRank.MONTH: 6, TimeRank.QUARTER: 4}  # fewer are more often separate surveys
 _WITH_MEASURE = re.compile(r"(\D*?)[ _.]*((?:1[89]|20)\d\d)[ _.]*(\D*)")
 _WHOLE_TIMES = (TimeRank.DATE, TimeRank.YEAR, TimeRank.TIME, TimeRank.DAY)
@@ -174,11 +175,13 @@ def _heads_its_columns(grid: Grid, index: int, times: dict[int, Heading]) -> boo
         if is_header and not any(map(is_value, other)) and len(times) < 4:
             return False
     steps = _steps(times)
-    is_even = len(steps) >= 2 and len(set(steps)) == 1 and abs(steps[0]) <= 10
-    for j in range(start + 1):
-        cells = [cell for cell in _under(grid, index, j) if is_value(cell) or is_time(cell)]
-        if cells and all(map(is_time, cells)) and not (is_even or are_parts):
-            return False
+    is_even = len(steps) >= 2 and (
+        all(0 < step <= _LONGEST_STEP for step in steps)
+        or all(0 < -step <= _LONGEST_STEP for step in steps)
+    )
+    cells = [cell for cell in _under(grid, index, start) if is_value(cell) or is_time(cell)]
+    if cells and all(map(is_time, cells)) and not (is_even or are_parts):
+        return False
     if not any(is_value(cell_at(other, j)) for other in below for j in times):
         return False
     is_ordered = min(steps, default=0) >= 0 or max(steps, default=0) <= 0
@@ -203,6 +206,8 @@ def _top(grid: Grid, index: int, time_name: str, times: dict[int, Heading]) -> T
         elif before and name in between and not SUMMARY_INSIDE.search(name):
             headings.append(Heading(j, before.time, name))  # as under a year merged over several
 
+    if start and FLAG_NAME.fullmatch(as_text(row[start - 1])) and headings[-1].flags is None:
+        headings = _with_flags_before(headings)
     body = index + 1
     if len({(each.time, each.measure) for each in headings}) < len(headings):
         if all(is_text(cell_at(below, each.column)) for each in headings):
@@ -220,6 +225,12 @@ def _top(grid: Grid, index: int, time_name: str, times: dict[int, Heading]) -> T
     other = (below if is_second_row else above if any(above[start:]) else ())[:start]
     names = [" ".join(as_text(cell or cell_at(other, j)).split()) for j, cell in enumerate(row)]
     return Top(index, body, time_name, tuple(headings), tuple(names))
+
+
+def _with_flags_before(headings: list[Heading]) -> list[Heading]:
+    if not all(each.flags for each in headings[:-1]):
+        return headings
+    return [replace(each, flags=each.column - 1) for each in headings]
 
 
 def _is_new_time(own: Heading | None, before: Heading) -> bool:

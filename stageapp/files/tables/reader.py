@@ -9,7 +9,7 @@ import numpy as np
 from stageapp.errors import StageAppError
 from stageapp.files.tables import limits, lowestoft
 from stageapp.files.tables.body import select_rows
-from stageapp.files.tables.cells import Grid, as_text, cell_at
+from stageapp.files.tables.cells import Grid, as_text, cell_at, is_value
 from stageapp.files.tables.columns import read_columns
 from stageapp.files.tables.decoding import decode, plain_text
 from stageapp.files.tables.delimited import split_text, too_large
@@ -83,8 +83,8 @@ def _table(
         raise StageAppError(f"{name} is empty.")
     if isinstance(source, Lowestoft):
         # These files are written for programs, so a point never groups digits.
-        has_commas = any("," in as_text(cell) for row in grid.rows for cell in row[2:])
-        options = replace(options, decimal=options.decimal or ("comma" if has_commas else "point"))
+        if not any("," in as_text(cell) for row in grid.rows for cell in row if is_value(cell)):
+            options = replace(options, decimal=options.decimal or "point")
         header = find_header(grid, grid.lines[0])
         table = _long_table(name, grid, header, options, notes + source.notes, task)
         table = replace(table, left_out=(*source.left_out, *table.left_out), header_line=0)
@@ -99,7 +99,7 @@ def _table(
     if (order := time_order(keys)) is not None:
         note = f"The rows were put in order of '{keys[0].name}'."
         table = replace(table.taking(order), notes=(*table.notes, note))
-    return replace(table, time_column=time_name(keys), separator=separator)
+    return replace(table, time_column=time_name(keys) or table.time_column, separator=separator)
 
 
 def _long_table(
@@ -124,6 +124,7 @@ def _long_table(
         header_line=grid.lines[header.rows[-1]] if header.rows else 0,
     )
     times = [each.name for each in time_columns(columns)] or _likeliest_time(table, header, key)
+    table = replace(table, time_column=times[0] if times and key.is_time else None)
     table, _ = select(table, options.conditions, _labelling(table, times, task))
     if options.spread:
         return spread(table, options.spread, [table.column(each) for each in times])
@@ -145,14 +146,10 @@ def _labelling(table: Table, times: list[str], task: Task) -> list[Column]:
     labelling = []
     for column in others:
         task.check()
-        # A number that is the same for all rows of a time is an effort, or the like.
-        if column.holds_numbers and not has_repeats:
-            continue
-        if could_label(column, groups) and not (
-            column.holds_numbers and is_constant_in(groups, column)
-        ):
+        if (has_repeats or not column.holds_numbers) and could_label(column, groups):
             labelling.append(column)
-    return labelling
+    # A number that is the same for all rows of a time is an effort, or the like.
+    return [c for c in labelling if not (c.holds_numbers and is_constant_in(groups, c))]
 
 
 def _with_row_numbers(grid: Grid, header: Header) -> Header:

@@ -1,6 +1,7 @@
 """Keeps the rows of one stock, and lists the others that could be chosen."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.errors import StageAppError, did_you_mean
+from stageapp.files.tables.cells import shown
+from stageapp.files.tables.header import clean_name
 from stageapp.files.tables.numbers import readings
 from stageapp.model.table import Column, Labels, Table
 from stageapp.model.table_groups import first_rows, group_count, groups_of, labels_of
@@ -65,6 +68,8 @@ def _matching(column: Column, text: str) -> NDArray[np.bool_]:
     labels = labels_of(column, first_rows(groups))
     if column.holds_numbers and (number := readings(text.strip())[0]) is not None:
         matches = column.values[first_rows(groups)] == number
+    elif len(text) <= 2 and text in labels:
+        matches = np.array([label == text for label in labels])
     else:
         matches = np.array([_folded(label) == _folded(text) for label in labels])
     if not matches.any():
@@ -78,13 +83,35 @@ def _matching(column: Column, text: str) -> NDArray[np.bool_]:
 
 
 def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    plain = unicodedata.normalize("NFKC", text).replace("’", "'").replace("–", "-")
+    return " ".join(plain.casefold().split()).strip(".*")
+
+
+def in_one_spelling(column: Column, notes: list[str]) -> Column:
+    """So that "Cod" and "cod." do not become two stocks. The commonest spelling stands for all."""
+    if column.values.dtype != object:
+        return column
+    usual: dict[str, str] = {}
+    counts = Counter(column.values.tolist())
+    # Codes of a letter or two may differ in nothing but their case.
+    spelling = {
+        text: usual.setdefault(_folded(text), text) if len(text) > 2 else text
+        for text, _ in counts.most_common()
+    }
+    if changed := [f"'{shown(a)}' as '{shown(b)}'" for a, b in spelling.items() if a != b]:
+        notes.append(
+            f"In the column '{column.name}', spellings were merged: {listing(changed[:3])}."
+        )
+    cleaned = {text: clean_name(chosen) for text, chosen in spelling.items()}
+    return replace(column, values=np.array([cleaned[text] for text in column.values], object))
 
 
 def _distinct(column: Column) -> list[str]:
+    if column.values.dtype == object:
+        return list(set(column.values) - {""})
     return [label for label in labels_of(column, first_rows(groups_of(column.values))) if label]
 
 
-def _alphabetical(label: str) -> tuple[float, str]:
+def _alphabetical(label: str) -> tuple[float, str, str]:
     number = readings(label)[0]
-    return np.inf if number is None else number, label.casefold()
+    return np.inf if number is None else number, label.casefold(), label

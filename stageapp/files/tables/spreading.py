@@ -11,6 +11,7 @@ from stageapp.errors import StageAppError
 from stageapp.files.tables import limits
 from stageapp.files.tables.columns import unused_name
 from stageapp.files.tables.delimited import too_large
+from stageapp.files.tables.selection import in_one_spelling
 from stageapp.model.table import Column, Table
 from stageapp.model.table_groups import (
     Groups,
@@ -34,6 +35,8 @@ def spread(table: Table, name: str, times: Sequence[Column]) -> Table:
     by = table.column(name)
     keys = [column for column in times if column is not by]
     rest = [column for column in table.columns if column is not by and column not in keys]
+    notes: list[str] = []
+    by = in_one_spelling(by, notes)
     measured = [column for column in rest if column.holds_numbers]
     if not keys or not measured:
         raise StageAppError(
@@ -65,7 +68,7 @@ def spread(table: Table, name: str, times: Sequence[Column]) -> Table:
         columns[own] = Column(own, column.values[first], column.unit)
 
     held = listing(f"'{each.name}'" for each in varying if each.holds_numbers)
-    notes = [f"Each value of '{by.name}' now has its own column of {held}."]
+    notes.append(f"Each value of '{by.name}' now has its own column of {held}.")
     if dropped := [f"'{each.name}'" for each in fixed if each is not unit]:
         notes.append(f"Left out, since '{by.name}' says as much: {listing(dropped)}.")
     return replace(

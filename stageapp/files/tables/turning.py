@@ -8,12 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.errors import StageAppError
-from stageapp.files.tables.cells import Cell, Grid, cell_at, is_missing, is_text, is_value, shown
+from stageapp.files.tables.cells import (
+    Cell,
+    Grid,
+    as_text,
+    cell_at,
+    is_missing,
+    is_text,
+    is_value,
+    shown,
+)
 from stageapp.files.tables.columns import ColumnReader, unused_name
 from stageapp.files.tables.header import is_comment
 from stageapp.files.tables.headings import Heading, Top, next_top
 from stageapp.files.tables.options import ReadOptions
-from stageapp.files.tables.selection import select
+from stageapp.files.tables.selection import in_one_spelling, select
 from stageapp.files.tables.spreading import rows_for, side_by_side
 from stageapp.model.table import Column, LeftOut, Table
 from stageapp.model.table_groups import (
@@ -128,8 +137,15 @@ def _rows_under(grid: Grid, first: Top, task: Task) -> _Rows:
         LeftOut(line, "above the header", shown(*row))
         for row, line in zip(grid.rows[: top.row], grid.lines, strict=False)
     ]
+    # A row that is the total of the years, or of the months, has no time.
+    clocks = [
+        j
+        for j, name in enumerate(top.names)
+        if time_rank(name) and time_rank(name) != time_rank(top.time_name)
+    ]
     has_comments = not all(map(is_comment, grid.rows[top.body :]))
     is_other_table = False
+    section: tuple[Cell, ...] = ()  # a country on a row of its own, above those of its species
     for index in range(top.body, len(grid.rows)):
         task.check()
         row, line, reason = grid.rows[index], grid.lines[index], None
@@ -151,12 +167,17 @@ def _rows_under(grid: Grid, first: Top, task: Task) -> _Rows:
             is_other_table = is_other_table or (is_apart and is_header and bool(rows.cells))
             is_gap = all(cell != "" and is_missing(cell) for cell in cells)
             reason = None if is_gap and not is_missing(row[0]) else "no numbers"
+            section = row[:1] if row.count("") == len(row) - 1 else ()
+        elif any(SUMMARY.fullmatch(as_text(cell_at(row, j))) for j in clocks):
+            reason = "a total or an average"
         if is_other_table and not reason:
             reason = "part of another table"
         if reason:
             rows.left_out.append(LeftOut(line, reason, shown(*row)))
             continue
         _check_width(row, line, grid.rows[top.row], top, grid.separator)
+        if section and row[0] == "" and top.headings[0].column > 1:
+            row = section + row[1:]
         rows.cells.append(row)
         rows.lines.append(line)
         rows.tops.append(top)
@@ -189,8 +210,10 @@ def _labels(
         if j in used or (not any(cells := reader.cells_of(rows.cells, j)) and 0.0 not in cells):
             continue
         name = unused_name(str(cell_at(top.names, j)) or f"column {j + 1}", labels)
+        if name == top.time_name:  # it names the row of times, and not what is under it
+            name = unused_name("series", labels)
         is_before = j < top.headings[0].column
-        if not is_before and any(map(is_value, cells)):
+        if not (is_before or time_rank(name)) and any(map(is_value, cells)):
             unused.append(f"'{name}'")
             continue
         if j + 1 < top.headings[0].column:  # an outer label, such as a country above its species
@@ -199,7 +222,7 @@ def _labels(
             cells = ["NA" if cell == "" and any(row[:j]) else cell for cell, row in marked]
             cells = reader.with_labels_filled(name, cells, is_outer=True)
         values = reader.finish(reader.read(name, cells), TimeRank.NONE, set(), separator)
-        labels[name] = Column(name, values)
+        labels[name] = in_one_spelling(Column(name, values), notes)
     if unused:
         notes.append(f"These columns stand under no time, and were left out: {listing(unused)}.")
     return list(labels.values())
@@ -290,9 +313,10 @@ def _row_names(
         chosen = telling or stocks or picked[:1] or naming[:1]
     every = range(len(table))
     texts = {each: labels_of(each, every) for each in table.columns if each not in keys}
+    wordy = [] if spread else [each for each in texts if not each.holds_numbers]
     names, seen = [], Counter[tuple[int, str]]()
     for i in every:
-        named = [each for each in texts if each in chosen or (is_total[i] and not spread)]
+        named = [each for each in texts if each in chosen or (is_total[i] and each in wordy)]
         name = " ".join(filter(None, (texts[each][i] for each in named)))
         name = name or (f"row {table.lines[i]}" if group_count(apart) < len(table) else "")
         seen[apart[i], name] += 1

@@ -1,12 +1,14 @@
 """Years as they are written: with footnotes or brackets, or as seasons such as 97/98."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 from enum import Enum, auto
 from typing import NamedTuple
 
-from stageapp.files.tables.cells import Cell, as_text
+from stageapp.files.tables.cells import Cell, as_text, is_value
 from stageapp.files.tables.dates import date_parts, full_year
+from stageapp.files.tables.numbers import PLAIN_NUMBER
 from stageapp.model.table_names import SUMMARY_INSIDE
 
 YEARS = range(1500, 2200)
@@ -18,9 +20,7 @@ _SEASON = re.compile(
     r"(?P<rest>(?![-/.:]?\d).*)",
     re.IGNORECASE,
 )
-_SINGLE = re.compile(
-    rf"{_BEFORE}(?P<year>{_YEAR})(?:[.,]0+)?[\])]?(?P<rest>(?![.,]?\d).*)", re.IGNORECASE
-)
+_SINGLE = re.compile(rf"{_BEFORE}(?P<year>{_YEAR})[\])]?(?P<rest>(?![.,]?\d).*)", re.IGNORECASE)
 _MARK = re.compile(r"\W*(?:[a-z\d¹²³⁴-⁹⁰ᵃ-ᶻ](?:\W+\w)?\W*|[¹²³⁴-⁹⁰]+)?|\s*[(\[].*[)\]]\W*", re.I)
 _LONGEST = 40
 
@@ -44,13 +44,18 @@ def read_year(cell: Cell) -> Year | None:
     text = as_text(cell)
     if isinstance(cell, datetime) or len(text) > _LONGEST or SUMMARY_INSIDE.search(text):
         return None
-    if text.isdecimal():
-        return Year(int(text), Form.PLAIN) if int(text) in YEARS else None
+    if PLAIN_NUMBER.fullmatch(text):
+        number = float(text)
+        return (
+            Year(int(number), Form.PLAIN) if number.is_integer() and int(number) in YEARS else None
+        )
     if match := _SEASON.fullmatch(text):
         year, is_short = full_year(match["year"]), len(match["year"]) == 2
-        if is_short and (len(match["end"]) != 2 or not _MARK.fullmatch(match["rest"])):
+        if is_short and (len(match["end"]) not in (2, 4) or not _MARK.fullmatch(match["rest"])):
             return None
         fits = str(year + 1).endswith(match["end"])
+        if is_short and len(match["end"]) == 4 and (not fits or int(match["year"]) <= 12):
+            return None  # 05/2006 is a month
         return Year(year, Form.SEASON if fits else Form.SPAN, is_short)
     if (match := _SINGLE.fullmatch(text)) and not date_parts(text):
         return Year(
@@ -64,3 +69,9 @@ def is_time(cell: Cell) -> bool:
     if year := read_year(cell):
         return year.form is not Form.WORDED and not (year.is_short and year.form is Form.SPAN)
     return isinstance(cell, datetime) or date_parts(as_text(cell)) is not None
+
+
+def are_times_across(row: Sequence[Cell]) -> bool:
+    """Whether it could be the header of a table with times across the top."""
+    is_wide = sum(map(is_time, row)) >= max(2, len(row) / 3)
+    return is_wide and not any(is_value(cell) and not is_time(cell) for cell in row)
