@@ -57,12 +57,21 @@ class Roots:
         self.counts = np.zeros(len(values), np.int64)
 
     def search(
-        self, routine: Routine, signed: ArrayLike, scales: Floats, starts: Floats, rows: slice
+        self,
+        routine: Routine,
+        signed: ArrayLike,
+        scales: Floats,
+        starts: Floats,
+        rows: slice,
+        flows: bool = False,
     ) -> None:
-        """Newton's method from each start, for these rows. Threads may search different rows."""
+        """Newton's method from each start, for these rows. Threads may search different rows.
+
+        With `flows` it goes the way that the rates point, which is slower but leaps no steep rule.
+        """
         _, capacity, n = self.points.shape
         signed, starts = np.array(signed, np.int64), np.ascontiguousarray(starts)
-        work, indices = np.zeros(4 * n + 2 * n * n), np.zeros(2 * n, np.int64)
+        work, indices = np.zeros(8 * n + 2 * n * n), np.zeros(2 * n, np.int64)
         job = RootSearch(
             routine=routine.address,
             n=n,
@@ -79,6 +88,7 @@ class Roots:
             found_counts=address_of(self.counts[rows]),
             work=address_of(work),
             indices=address_of(indices),
+            follows_flow=flows,
         )
         kernel().search_roots(address_of(job))
 

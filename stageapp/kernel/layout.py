@@ -257,6 +257,7 @@ class RootSearch(ctypes.Structure):
     found_counts: Ints
     work: Doubles
     indices: Ints
+    follows_flow: int
 
 
 @_structure

@@ -14,6 +14,7 @@ import numpy as np
 
 from stageapp.analysis.equilibria.equations import SteadyEquations
 from stageapp.analysis.numerics.arrays import Complexes, Floats
+from stageapp.analysis.numerics.delay_form import reads_in
 from stageapp.kernel.calls import tabulate
 from stageapp.model.derivative import directional
 from stageapp.model.expression import ZERO, Expr, evaluate, node, substitute, walk
@@ -41,7 +42,7 @@ class Expansion:
 
     def __init__(self, equations: SteadyEquations) -> None:
         form = equations.form
-        reads = [each for each in walk(form.rates) if each.op == "delayed"]
+        reads = reads_in(equations.motion)
         self.columns = [form.keys.index(read.data) for read in reads]
         as_jets = {read: _jet(k, 0, 0) for k, read in enumerate(reads)}
         self.delays = substitute([read.args[0] for read in reads], as_jets)
@@ -50,7 +51,7 @@ class Expansion:
             [drift] = directional([delay], slopes)
             for a, b in ((0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0)):
                 slopes[_jet(k, a, b)] = _jet(k, a, b + 1) - _jet(k, a + 1, b) * drift
-        first = directional(substitute(form.rates, as_jets), slopes)
+        first = directional(substitute(equations.motion, as_jets), slopes)
         second = directional(first, slopes)
         third = directional(second, slopes)
         vanishing = {

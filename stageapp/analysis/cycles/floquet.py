@@ -68,6 +68,11 @@ def spectrum_of(orbit: Orbit, task: Task) -> Multipliers:
         else:
             finer = _resolving_growth(orbit, states, slopes)
             invading.extend(_multipliers(finer, states, finer.at_nodes.of(system.slopes[0]), task))
+    for _ in system.laws:  # each adds a multiplier that is not the model's
+        added = np.exp(-orbit.values[system.binding.value_count] * orbit.period)
+        nearest = min(own, key=lambda each: abs(each - added), default=np.inf)
+        if abs(nearest - added) < ROUGH_MULTIPLIERS * (added + ROUGH_MULTIPLIERS):
+            own.remove(nearest)
     trivial, error = None, 0.0
     if not orbit.problem.seasonal:
         own, trivial, error = _without_trivial(own)

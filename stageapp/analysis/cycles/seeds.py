@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,14 @@ from stageapp.analysis.cycles.collocation import Direction, corrected, normalise
 from stageapp.analysis.cycles.mesh import FEWEST_INTERVALS, Mesh
 from stageapp.analysis.cycles.orbit import Mask, NotSolved, Orbit, OrbitProblem
 from stageapp.analysis.cycles.system import PeriodicSystem, system_of
-from stageapp.analysis.equilibria.problem import SteadyProblem
+from stageapp.analysis.equilibria.conserved import find_laws
+from stageapp.analysis.equilibria.equations import equations_of
+from stageapp.analysis.equilibria.problem import SteadyProblem, first_look
+from stageapp.analysis.equilibria.scales import history_sizes
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.bracketing import first_failure
+from stageapp.analysis.numerics.delay_form import delay_form_of
 from stageapp.analysis.results.equilibria import SpecialPoint
 from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of, numbers_of
@@ -28,15 +33,31 @@ _SEASON_SAMPLES = 1 << 14
 _MOST_CORNERS = 200
 
 
-def problem_of(scenario: Scenario, present: Mask, usual: Floats) -> OrbitProblem:
+def posed_system(scenario: Scenario, varied: Sequence[str]) -> tuple[PeriodicSystem, Floats]:
+    """With its values. It holds what is conserved at all values of the `varied` parameters."""
+    binding, sizes = binding_of(scenario), history_sizes(scenario)
+    equations, values = equations_of(binding), np.array([*numbers_of(scenario), 0.0])
+    averaged = np.append(values, equations.averaging.means(scenario)[0])
+    pace, may_conserve = first_look(equations, averaged, sizes, varied)
+    if may_conserve:
+        found = find_laws(delay_form_of(binding), binding, values, sizes, varied)
+        if found.laws:
+            values[-1] = found.pull(pace)
+            return system_of(binding, found.laws), np.append(values, found.weights)
+    return system_of(binding), values
+
+
+def problem_of(
+    scenario: Scenario, present: Mask, usual: Floats, varied: Sequence[str] = ()
+) -> OrbitProblem:
     """`present` and `usual` are for the model's own states."""
-    system = system_of(binding_of(scenario))
+    system, values = posed_system(scenario, varied)
     hidden = np.ones(system.size - system.visible)
     free = np.concatenate([present, hidden > 0])
     free[list(system.tallies)] = False
     return OrbitProblem(
         system,
-        np.array(numbers_of(scenario)),
+        values,
         free=free,
         logs=np.zeros(system.size, bool),
         usual=np.concatenate([usual, hidden * usual.min()]),
@@ -68,7 +89,7 @@ def from_hopf(
     mode = Hopf(steady.equations, state, values, point.frequency, steady.scales).mode[: len(state)]
     present = (state != 0) | steady.equations.signed
     usual = np.where(steady.equations.signed | ~present, steady.scales, state)
-    problem = problem_of(scenario.changed({name: point.parameter}), present, usual)
+    problem = problem_of(scenario.changed({name: point.parameter}), present, usual, [name])
     mesh, period = Mesh.even(), 2 * np.pi / point.frequency
     wave = np.outer(np.exp(2j * np.pi * mesh.phases), mode * present).real
     wave *= 1e-4 / np.abs(wave / usual).max()

@@ -8,16 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property, lru_cache
+from operator import add
 
 import numpy as np
 
-from stageapp.analysis.numerics.delay_form import with_delays, without_tallies
+from stageapp.analysis.equilibria.conserved import Law
+from stageapp.analysis.equilibria.level_set import restoring_terms
+from stageapp.analysis.numerics.delay_form import delay_form_of, with_delays, without_tallies
 from stageapp.analysis.seasons.periods import common_period, with_numbers
 from stageapp.model.binding import Binding
 from stageapp.model.derivative import directional
 from stageapp.model.expression import (
     ONE,
     TIME,
+    VALUES,
     ZERO,
     Expr,
     apply,
@@ -37,16 +41,20 @@ class PeriodicSystem:
 
     `lags` are the distinct delays, the first of them zero. Read k is of state `columns[k]`, at
     lag `lag_of[k]`; the first reads are the present states, in order. A delay that holds reads
-    comes after their lags.
+    comes after their lags. With `laws`, the values go on with the pull and their weights.
     """
 
-    def __init__(self, binding: Binding) -> None:
+    def __init__(self, binding: Binding, laws: tuple[Law, ...] = ()) -> None:
         self.binding, model = binding, binding.model
         self.names = tuple(model.states)
-        memory = Memory()
-        *rates, catch = memory.expand(
-            [*without_tallies(model, binding.rates), binding.catch or ZERO]
-        )
+        self.laws, memory = laws, Memory()
+        rates = without_tallies(model, binding.rates)
+        if laws:
+            pull = slot(VALUES, binding.value_count)
+            rates = list(
+                map(add, rates, restoring_terms(delay_form_of(binding), binding, laws, pull))
+            )
+        *rates, catch = memory.expand([*rates, binding.catch or ZERO])
         for key, extra in memory.extras.items():
             rates.append(_never_idle(key, extra.rate))
         keys: list[Hashable] = [*self.names, *memory.extras]

@@ -16,6 +16,7 @@ _WORK_OF_FACES = 2e5  # faces × n²
 def faces_of(equations: SteadyEquations, values: Floats, scales: Floats) -> tuple[Flags, bool]:
     """Which states are free on each face, and whether these are all the faces."""
     signed, n, inside = equations.signed, equations.n, ~equations.is_tally
+    values = equations.as_written(values)
     # Rows differ in their faces only where a parameter is zero, or the like: look at a few.
     patterns = np.unique(values == 0, axis=0, return_index=True)[1]
     faces: dict[bytes, Flags] = {}
@@ -41,7 +42,7 @@ def _closures(equations: SteadyEquations, values: Floats, scales: Floats, presen
     while True:
         points = (present[:, None, :] * samples).reshape(-1, n)
         rates = tabulate(equations.rates_only, points, values).reshape(-1, 3, n)
-        grown = present | (np.abs(rates) > 0).all(axis=1)
+        grown = present | ((np.abs(rates) > 0).all(axis=1) & ~equations.can_be_held)
         if np.array_equal(grown, present):
             return present
         present = grown

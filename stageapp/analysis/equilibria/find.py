@@ -9,7 +9,7 @@ from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import search
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.delay_form import INTEGRAL_REACH
-from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS
+from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS, SAME
 from stageapp.analysis.results.equilibria import Equilibria, Equilibrium, Kind
 from stageapp.analysis.stability.growth import growth_of, kind_of
 from stageapp.analysis.stability.spectrum import spectrum
@@ -43,10 +43,13 @@ def find_equilibria(
         if task:
             task.report(len(equilibria) / len(order))
 
-    origin = np.zeros((1, steady.equations.n))
+    origin, as_written = (
+        np.zeros((1, steady.equations.n)),
+        steady.equations.as_written(steady.values),
+    )
     if (
         steady.model.species
-        and np.isnan(tabulate(steady.equations.rates_only, origin, steady.values)).any()
+        and np.isnan(tabulate(steady.equations.rates_only, origin, as_written)).any()
     ):
         warnings.append(NO_ORIGIN)
     return Equilibria(tuple(equilibria), steady.averaged, tuple(warnings))
@@ -58,7 +61,9 @@ def _analyse(
     linear = steady.equations.linearise(state[None, :], steady.values)
     found = spectrum(linear, task)
     doubt = 0 if is_isolated else 10 * NEAR_THE_AXIS * linear.pace[0]
-    kind = kind_of(found.roots, linear.zero[0] + doubt)
+    # A switch, an empty stock and a conserved quantity each add a root that is not the model's.
+    roots = tuple(root for root in found.roots if abs(root / steady.pull + 1) > SAME)
+    kind = kind_of(roots or found.roots, linear.zero[0] + doubt)
     doubts = []
     if linear.repels_at_once[0]:
         kind = Kind.SADDLE
@@ -74,8 +79,7 @@ def _analyse(
     if not is_isolated:
         doubts.append(Doubt.NOT_ISOLATED)
 
-    roots = found.roots
-    if steady.equations.form.has_integral and roots:
+    if steady.equations.has_integral and roots:
         reach = INTEGRAL_REACH / max(linear.delays.max(), 1e-300)
         trusted = next((i for i, root in enumerate(roots) if abs(root) > reach), len(roots))
         if not trusted and roots[0].imag:

@@ -7,8 +7,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stageapp.analysis.equilibria.equations import equations_of
-from stageapp.analysis.equilibria.scales import usual_sizes
+from stageapp.analysis.equilibria.balances import Sampled, balanced, null_space, sample_states
+from stageapp.analysis.equilibria.conserved import Laws, find_laws, in_general
+from stageapp.analysis.equilibria.equations import SteadyEquations, equations_of
+from stageapp.analysis.equilibria.scales import history_sizes, usual_sizes
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.equilibria import NoEquilibria
@@ -24,6 +26,8 @@ from stageapp.model.expression import (
 from stageapp.model.native import INPUTS
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.wording import listing
+
+_UNLIKELY = 0.7310586
 
 
 class SteadyProblem:
@@ -47,10 +51,17 @@ class SteadyProblem:
                 f"This model has no equilibria, because {cause} in time. "
                 "The model with averaged coefficients can be analysed instead."
             )
-        self.equations = equations = equations_of(binding_of(scenario))
+        equations, sizes = equations_of(binding_of(scenario)), history_sizes(scenario)
         means, is_long_run = equations.averaging.means(scenario)
-        self.values = np.array([*numbers_of(scenario), *means])
-        self.scales = usual_sizes(equations, self.values, scenario)
+        values = np.array([*numbers_of(scenario), 0.0, *means])
+        pace, may_conserve = first_look(equations, values, sizes, free)
+        laws = Laws()
+        if may_conserve:
+            laws = find_laws(equations.form, equations.binding, values, sizes, free)
+        self.pull = values[equations.binding.value_count] = laws.pull(pace)
+        self.equations = equations_of(equations.binding, laws.laws) if laws.laws else equations
+        self.values = np.append(values, laws.weights)
+        self.scales = usual_sizes(self.equations, self.values, sizes)
         self.warnings: list[str] = []
         if self.averaged and not is_long_run:
             self.warnings.append(
@@ -78,6 +89,23 @@ class SteadyProblem:
     def catch(self, states: Floats, values: Floats) -> Floats | None:
         routine = self.equations.catch
         return tabulate(routine, states, values)[:, 0] if routine else None
+
+
+def first_look(
+    equations: SteadyEquations, values: Floats, sizes: Floats, free: Sequence[str] = ()
+) -> tuple[float, bool]:
+    """The usual size of the rates per head, and whether some sum of rates is always zero."""
+    states, n, own = sample_states(sizes), equations.n, ~equations.is_tally
+    out = tabulate(equations.newton, states, in_general(equations.binding, values, free)[0])
+    rates, terms = out[:, :n][:, own], out[:, n : 2 * n][:, own]
+    states, is_population = states[:, own], ~equations.signed[own]
+    with np.errstate(all="ignore"):
+        paces = (terms / states)[: len(states) // 2]
+        both = (np.hstack([each, (each / states)[:, is_population]]) for each in (rates, terms))
+        cancels = len(null_space(balanced(Sampled(*both))[0].values)) > 0
+    paces = np.sort(paces[np.isfinite(paces) & (paces > 0)])
+    # Its last digits keep the pull apart from the model's own roots.
+    return _UNLIKELY * (paces[len(paces) // 2] if len(paces) else 1.0), cancels
 
 
 def held_constant(scenario: Scenario, names: Sequence[str]) -> Scenario:

@@ -31,12 +31,15 @@ _FIRM = 1e-9
 _NEIGHBOURS = 4  # rows of other values, since at these ones the population may happen to be absent
 
 
-def usual_sizes(equations: SteadyEquations, values: Floats, scenario: Scenario) -> Floats:
+def history_sizes(scenario: Scenario) -> Floats:
     histories = with_numbers(list(binding_of(scenario).history.values()), scenario)
     at_start = evaluate(histories, lambda each, *_: scenario.start if each is TIME else 1.0)
     sizes = np.abs(np.array(at_start, float))
     known = (sizes > 1e-12) & (sizes < 1e100)
-    guess = np.where(known, sizes, sizes[known].max() if known.any() else 1.0)
+    return np.where(known, sizes, sizes[known].max() if known.any() else 1.0)
+
+
+def usual_sizes(equations: SteadyEquations, values: Floats, guess: Floats) -> Floats:
     found = _sizes_at_rest(equations, _rounded(values), _rounded(guess))
     return np.where(np.abs(np.log10(found / guess)) > _CLOSE, found, guess)
 
@@ -68,7 +71,7 @@ def _sizes_at_rest(
         points = sizes * 10 ** (_TOGETHER * spread[:, :1] + apart * spread[:, 1 : n + 1])
         points = np.where(equations.signed, points * spread[:, n + 1 :], points)
         starts = (faces[:, None, :] * points).reshape(-1, n)
-        roots.search(equations.newton, equations.signed, sizes, starts, slice(None))
+        equations.search(roots, sizes, starts, slice(None))
         row, column = np.nonzero(np.arange(roots.points.shape[1]) < roots.counts[:, None])
         states = roots.points[row, column]
         found = np.abs(states[_are_firm(equations, states, rows[row])])

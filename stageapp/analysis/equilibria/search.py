@@ -62,7 +62,7 @@ def search(
                 if task:
                     task.check()
                 chosen = slice(row, min(row + stride, rows.stop))
-                roots.search(equations.newton, equations.signed, steady.scales, part, chosen)
+                equations.search(roots, steady.scales, part, chosen)
 
     everywhere = range(len(values))
     if near is not None:

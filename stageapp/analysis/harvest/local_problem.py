@@ -36,9 +36,7 @@ class Values(NamedTuple):
 @lru_cache(maxsize=64)
 def _routine(equations: SteadyEquations, efforts: tuple[str, ...]) -> Routine:
     """The catch and the rates, then their derivatives by the states and the efforts."""
-    catch = equations.binding.model.catch
-    assert catch
-    outputs = [*equations.steady([catch]), *equations.rates]
+    outputs = [equations.steady_catch, *equations.rates]
     unknowns = [slot(INPUTS, i) for i in range(equations.n)]
     unknowns += [equations.binding.parameters[name] for name in efforts]
     return Routine([*outputs, *jacobian(outputs, unknowns)])

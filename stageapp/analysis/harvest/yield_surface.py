@@ -106,7 +106,7 @@ class YieldSurface:
         equations = self.equations
         roots = Roots(self.values(efforts), equations.n, len(starts) + _STARTS)
         tries = np.repeat(starts, _NEWTON_VARIANTS, axis=0)
-        roots.search(equations.newton, equations.signed, self.steady.scales, tries, slice(None))
+        equations.search(roots, self.steady.scales, tries, slice(None))
         rows, columns = np.nonzero(np.arange(roots.points.shape[1]) < roots.counts[:, None])
         return self.judged(roots.points[rows, columns], efforts[rows], rows)
 

@@ -88,15 +88,19 @@ def with_delays(expressions: Sequence[Expr]) -> list[Expr]:
         time = each.args[0]
         keeps_pace = differentiate([time], TIME)[0] is ONE and not _switches_with_time(time)
         # Time inside the delay of another read is no part of this pace.
-        inner = {part: part for part in _reads_in(time)}
+        inner = {part: part for part in reads_in([time])}
         delay = -substitute([time], inner | {TIME: ZERO})[0] if keeps_pace else TIME - time
         return node("delayed", (delay,), each.data)
 
     return rewrite(expressions, rule)
 
 
-def _reads_in(expression: Expr) -> list[Expr]:
-    return [each for each in walk([expression]) if each.op == "delayed"]
+def present_read(key: Hashable) -> Expr:
+    return node("delayed", (ZERO,), key)
+
+
+def reads_in(expressions: Sequence[Expr]) -> list[Expr]:
+    return [each for each in walk(expressions) if each.op == "delayed"]
 
 
 def _switches_with_time(time: Expr) -> bool:

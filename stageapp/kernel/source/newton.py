@@ -7,6 +7,9 @@ from stageapp.kernel.source.linear import factorise, solve
 from stageapp.kernel.source.support import EPSILON, call_routine, copy, native, offset
 
 MOST_ITERATIONS = 90
+MOST_FLOW_CALLS = 400
+LARGEST_FALL = 0.9  # of a population, in one step along the flow
+NEARLY_AT_REST = 1e-9
 LARGEST_FACTOR = 10.0  # by which a population may change in one iteration
 FARTHEST = 1e24  # from a state's scale, either way
 ROUNDING = 32 * EPSILON  # a residual this small, beside its terms, is zero
@@ -26,8 +29,9 @@ def search_roots(job: RootSearch) -> int:
         values = offset(job.values, row * job.value_stride)
         for start in range(job.start_count):
             copy(offset(job.starts, start * n), x, n)
-            kind = _newton(job, values, start & 3)
-            if kind != Root.NONE and _is_admissible(job, kind, start & 3):
+            strategy = TOTAL_CLIPPED if job.follows_flow else start & 3
+            kind = _relax(job, values) if job.follows_flow else _newton(job, values, strategy)
+            if kind != Root.NONE and _is_admissible(job, kind, strategy):
                 _remember(job, row, kind)
     return 0
 
@@ -36,21 +40,13 @@ def search_roots(job: RootSearch) -> int:
 def _newton(job: RootSearch, values: Doubles, strategy: int) -> int:
     n, x, free = job.n, job.work, job.indices
     step, out = offset(x, n), offset(x, 2 * n)
-    count = 0
-    for i in range(n):
-        if job.is_signed[i] or x[i] != 0:
-            free[count] = i
-            count += 1
-    moved = math.inf
+    count, moved = _list_free(job), math.inf
     for _ in range(MOST_ITERATIONS):
         call_routine(job.routine, job, 0.0, x, values, values, out)
-        residual = 0.0
-        for i in range(n):
-            if out[i] != out[i]:
-                return Root.NONE.value
-            if out[i] != 0:
-                residual = max(residual, abs(out[i]) / out[n + i])
-        is_regular = _factorise_step(job, count, strategy)
+        residual = _residual(job)
+        if residual != residual:
+            return Root.NONE.value
+        is_regular = _factorise_step(job, count, strategy, DAMPING)
         if residual <= ROUNDING or moved < 1e-13:
             if not _holds_on_face(job):
                 return Root.NONE.value
@@ -68,6 +64,105 @@ def _newton(job: RootSearch, values: Doubles, strategy: int) -> int:
 
 
 @native
+def _relax(job: RootSearch, values: Doubles) -> int:
+    """Pseudo-transient continuation: implicit steps along the rates, each relative to its terms.
+
+    A step is cut until the linearisation foretells where it ends, so it never leaps a steep rule.
+    As the steps lengthen this becomes Newton's method, which has the last word.
+    """
+    n, x, free = job.n, job.work, job.indices
+    step, out = offset(x, n), offset(x, 2 * n)
+    before = offset(out, 2 * n + 2 * n * n)
+    count, damping, calls = _list_free(job), 1.0, 0
+    call_routine(job.routine, job, 0.0, x, values, values, out)
+    while calls < MOST_FLOW_CALLS and count > 0:
+        calls += 1
+        if not _factorise_step(job, count, TOTAL_CLIPPED, damping) or _goes_upstream(job, count):
+            damping *= 4
+            continue
+        copy(x, before, n)
+        for a in range(count):
+            i = free[a]
+            before[n + a], before[2 * n + a] = _unit(job, i), _row_weight(job, i)
+            before[3 * n + a] = out[i] * before[2 * n + a]
+            step[a] = -before[3 * n + a]
+        solve(offset(out, 2 * n + n * n), count, offset(free, n), step)
+        share, largest, residual = 1.0, 0.0, 0.0
+        for a in range(count):
+            largest, residual = max(largest, abs(step[a])), max(residual, abs(before[3 * n + a]))
+            if step[a] < -LARGEST_FALL and not job.is_signed[free[a]]:
+                share = min(share, -LARGEST_FALL / step[a])
+        if residual < NEARLY_AT_REST or (largest < 1e-13 and damping < 1):
+            return _newton(job, values, TOTAL_CLIPPED)
+        longest = share
+        while not _surprise(job, values, count, share, damping) <= residual / 2:
+            share, calls = share / 2, calls + 1
+            if not share * largest > 1e-15:
+                return Root.NONE.value
+        damping = (
+            max(damping / 3, DAMPING) if share == longest else damping * min(longest / share, 4)
+        )
+        for a in range(count):
+            size = abs(x[free[a]]) / job.scales[free[a]]
+            if size > FARTHEST or (
+                size < NEGLIGIBLE and step[a] < 0 and not job.is_signed[free[a]]
+            ):
+                return Root.NONE.value
+    return Root.NONE.value
+
+
+@native
+def _goes_upstream(job: RootSearch, count: int) -> bool:
+    """Whether the step just factorised is so long that it turns a growing mode back."""
+    factors, pivots = offset(job.work, 4 * job.n + job.n * job.n), offset(job.indices, job.n)
+    turns = 0
+    for a in range(count):
+        turns += int(factors[a * count + a] > 0) + int(pivots[a] != a)
+    return turns & 1 == 1
+
+
+@native
+def _surprise(job: RootSearch, values: Doubles, count: int, share: float, damping: float) -> float:
+    """Takes a share of the step. Returns how far the rates are from those foretold, or NaN."""
+    n, x = job.n, job.work
+    step, out = offset(x, n), offset(x, 2 * n)
+    before = offset(out, 2 * n + 2 * n * n)  # the point, then its units, weights and rates
+    for a in range(count):
+        x[job.indices[a]] = before[job.indices[a]] + share * step[a] * before[n + a]
+    call_routine(job.routine, job, 0.0, x, values, values, out)
+    largest = 0.0
+    for a in range(count):
+        foretold = (1 - share) * before[3 * n + a] + share * damping * step[a]
+        error = abs(out[job.indices[a]] * before[2 * n + a] - foretold)
+        if error != error:
+            return error
+        largest = max(largest, error)
+    return largest
+
+
+@native
+def _list_free(job: RootSearch) -> int:
+    count = 0
+    for i in range(job.n):
+        if job.is_signed[i] or job.work[i] != 0:
+            job.indices[count] = i
+            count += 1
+    return count
+
+
+@native
+def _residual(job: RootSearch) -> float:
+    """The largest rate beside its terms, or NaN."""
+    out, residual = offset(job.work, 2 * job.n), 0.0
+    for i in range(job.n):
+        if out[i] != out[i]:
+            return math.nan
+        if out[i] != 0:
+            residual = max(residual, abs(out[i]) / out[job.n + i])
+    return residual
+
+
+@native
 def _unit(job: RootSearch, i: int) -> float:
     """What a state's change is measured against."""
     size = abs(job.work[i])
@@ -81,7 +176,7 @@ def _row_weight(job: RootSearch, i: int) -> float:
 
 
 @native
-def _factorise_step(job: RootSearch, count: int, strategy: int) -> bool:
+def _factorise_step(job: RootSearch, count: int, strategy: int, damping: float) -> bool:
     """Factors of the Jacobian, with rows and columns scaled to be relative."""
     n, free, out = job.n, job.indices, offset(job.work, 2 * job.n)
     jacobian, matrix = offset(out, 2 * n), offset(out, 2 * n + n * n)
@@ -93,7 +188,7 @@ def _factorise_step(job: RootSearch, count: int, strategy: int) -> bool:
             matrix[a * count + b] = jacobian[i * n + free[b]] * _unit(job, free[b]) * weight
         if per_capita and not job.is_signed[i]:
             matrix[a * count + a] -= out[i] * weight
-        matrix[a * count + a] -= DAMPING
+        matrix[a * count + a] -= damping
     return factorise(matrix, count, offset(free, n))
 
 
@@ -125,7 +220,13 @@ def _holds_on_face(job: RootSearch) -> bool:
     out = offset(job.work, 2 * job.n)
     for i in range(job.n):
         at_zero = job.is_signed[i] and abs(job.work[i]) < NEGLIGIBLE * job.scales[i]
-        if not (abs(out[i]) <= 1e-9 * out[job.n + i] < math.inf or at_zero):
+        # On a steep rule, the last digit of a state moves the rate by more than rounding does.
+        slack = 0.0
+        for j in range(job.n):
+            if job.work[j] != 0:
+                slack += ROUNDING * abs(out[(2 + i) * job.n + j] * job.work[j])
+        slack = slack if slack < math.inf else 0.0
+        if not (abs(out[i]) <= 1e-9 * out[job.n + i] + slack < math.inf or at_zero):
             return False
     return True
 

@@ -1,0 +1,132 @@
+"""Rates whose ordinary equilibria are the model's rest points on switches, and at zero.
+
+Where both sides push towards a switch h = 0, `step(h)` is given the value in [0, 1] that comes
+nearest to making h′ = −pull·h. At rest that is the step's own value off the switch, and Filippov's
+on it. A catch that could push its state below zero is cut in the same way. So the rates are
+continuous, their linearisation on a switch is that of the sliding motion, and it has one more
+root, at −pull.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from stageapp.analysis.numerics.delay_form import DelayForm, present_read, reads_in
+from stageapp.model.derivative import differentiate, directional
+from stageapp.model.expression import ONE, ZERO, Expr, apply, evaluate, node, substitute, walk
+
+_SAMPLES = 8
+_ALIKE = 1e-9
+_NEWTON_STEPS = 5  # where the rates are not linear in the step
+
+
+@dataclass
+class _Switch:
+    """All the steps of one surface. `share` stands for the first one's value."""
+
+    gap: Expr
+    share: Expr
+    steps: dict[Expr, Expr] = field(default_factory=dict)  # each in terms of `share`
+
+
+def sliding_steps(form: DelayForm, catches: Sequence[Expr], pull: Expr) -> dict[Expr, Expr]:
+    """What to put for each step on which a run can slide."""
+    switches = _switches(form, catches)
+    shared = {step: value for each in switches for step, value in each.steps.items()}
+    motion = dict(zip(map(present_read, form.keys), substitute(form.rates, shared), strict=True))
+    as_written = {each.share: apply("step", each.gap) for each in switches}
+    misses = [directional([each.gap], motion)[0] + pull * each.gap for each in switches]
+    parts = [set(walk([miss])) for miss in misses]
+    can_slide = [k for k, each in enumerate(switches) if each.share in parts[k]]
+
+    holding, distances = {}, {}
+    for k in can_slide:
+        share = switches[k].share
+        others = {other: step for other, step in as_written.items() if other is not share}
+        holding[k], push = _holding(substitute([misses[k]], others)[0], share)
+        # Infinite unless the step pushes back towards its switch.
+        distances[k] = (apply("abs", switches[k].gap) + 1e-300) / apply("max", 0, push)
+    shares = dict(as_written)
+    for k in can_slide:
+        is_used = apply("step", 1e300 - distances[k])
+        # Of switches that act on each other, only the nearest slides.
+        for j in can_slide:
+            if j != k and (switches[j].share in parts[k] or switches[k].share in parts[j]):
+                lead = apply("min", distances[j], 1e300) - apply("min", distances[k], 1e300)
+                is_used *= apply("step", lead) if k < j else 1 - apply("step", -lead)
+        share = switches[k].share
+        shares[share] = apply("if_zero", is_used, as_written[share], holding[k])
+    steps = [step for k in can_slide for step in switches[k].steps]
+    return dict(zip(steps, substitute([shared[step] for step in steps], shares), strict=True))
+
+
+def held_at_zero(rate: Expr, catch: Expr, name: Hashable, pull: Expr) -> tuple[Expr, Expr]:
+    """A population's rate and catch, with the catch cut to what flows in when it is empty."""
+    held = apply("max", rate, apply("min", -pull * present_read(name), rate + catch))
+    return held, apply("if_zero", held - rate, catch, rate + catch - held)
+
+
+def can_overdraw(catch: Expr, name: Hashable) -> bool:
+    """Whether a catch may go on when its own state has long been empty."""
+    empty = {read: ZERO for read in reads_in([catch]) if read.data == name}
+    return substitute([catch], empty)[0] is not ZERO
+
+
+def _switches(form: DelayForm, catches: Sequence[Expr]) -> list[_Switch]:
+    """Those that only present states work. With a delay, a run crosses a switch again and again."""
+    steps = [e for e in walk([*form.rates, *catches]) if e.op == "step" and reads_in([e])]
+    if not steps:
+        return []
+    remembered = set(walk(form.hidden.values()))
+    gaps = dict(zip(steps, _sampled([step.args[0] for step in steps]), strict=True))
+    switches: list[_Switch] = []
+    while steps:
+        switch = _Switch(steps[0].args[0], node("share", data=len(switches)))
+        switch.steps[steps[0]] = switch.share
+        for step in steps[1:]:
+            with np.errstate(all="ignore"):
+                ratios = gaps[step] / gaps[steps[0]]
+            if np.ptp(ratios, axis=1).max() < _ALIKE * np.abs(ratios).min():
+                switch.steps[step] = switch.share if ratios[0, 0] > 0 else 1 - switch.share
+        steps = [step for step in steps if step not in switch.steps]
+        is_present = all(read.args[0] is ZERO for read in reads_in(list(switch.steps)))
+        if is_present and remembered.isdisjoint(switch.steps):
+            switches.append(switch)
+    return switches
+
+
+def _holding(miss: Expr, share: Expr) -> tuple[Expr, Expr]:
+    """The share that brings `miss` nearest to zero, and by how much a full one lowers it."""
+
+    def at(value: Expr, *expressions: Expr) -> list[Expr]:
+        return substitute(expressions, {share: value})
+
+    [off], [on], [half] = at(ZERO, miss), at(ONE, miss), at(ONE / 2, miss)
+    value = _within_one(off / (off - on))
+    bend, size = _sampled([off + on - 2 * half, apply("abs", off) + apply("abs", on)])
+    if (np.abs(bend) > _ALIKE * size).any():
+        [slope], inside = differentiate([miss], share), value
+        for _ in range(_NEWTON_STEPS):
+            level, fall = at(inside, miss, slope)
+            inside = _within_one(inside - level / fall)
+        value = apply("if_zero", value * (1 - value), value, inside)
+    return value, off - on
+
+
+def _within_one(value: Expr) -> Expr:
+    return apply("min", 1, apply("max", 0, value))
+
+
+def _sampled(expressions: Sequence[Expr]) -> list[Any]:
+    """At rest, for arbitrary parameters along one axis and states along the other."""
+    random, drawn = np.random.default_rng(0), dict[Hashable, Any]()
+
+    def leaf(each: Expr, *_: Any) -> Any:
+        shape = (_SAMPLES, _SAMPLES if each.op == "delayed" else 1)
+        return drawn.setdefault((each.op, each.data), np.exp(random.uniform(-1, 1, shape)))
+
+    return [value + np.zeros((_SAMPLES, _SAMPLES)) for value in evaluate(expressions, leaf)]
