@@ -144,7 +144,7 @@ def test_juveniles_that_never_die_are_their_cohort():
     ("states", "words"),
     [
         ({"x": ("-x^3", 1)}, "too near the imaginary axis"),
-        ({"x": ("y - x", 1), "y": ("x - y", 1)}, "whole curve"),
+        ({"x": ("(y - x)*y", 1), "y": ("(x - y)*(1 + x^2*y)", 1)}, "whole curve"),
         ({"x": ("x*log(5/x)", 1)}, "growth per head is infinite"),
         ({"x": ("(5 - x)*(2 + sin(1/x))", 1)}, "undefined when every state is zero"),
         ({"x": ("-sqrt(x)", 1)}, "no derivative"),

@@ -33,7 +33,7 @@ from stageapp.model.model import Model
 from stageapp.model.rounding import term_sizes
 
 NEARLY_EMPTY = 1e-30  # of a state's size: under seasons, only there is anything at rest
-_NEAR, _FAR = 1.0, 14.0  # decades by which samples stray together, from the history
+_NEAR, _FAR = 1.0, 14.0  # decades by which samples stray from the history
 _WHEN = node("sample", data="time")
 
 
@@ -51,13 +51,17 @@ class Sampled(NamedTuple):
 
 def sample_states(sizes: Floats) -> Floats:
     """The first half is near the sizes. The rest reach every regime that the rates may have."""
-    half = 2 * len(sizes) + 12
-    spread = 2 * spread_points(2 * half, len(sizes) + 1) - 1
+    return sizes * _factors(len(sizes))
+
+
+@lru_cache(maxsize=16)
+def _factors(count: int) -> Floats:
+    half = 2 * count + 16
     # Squared, since evenly spread points are linear in each other modulo 1.
-    apart = (1e3 * spread[:, 1:] ** 2) % 2 - 1
-    return np.asarray(
-        sizes * 10 ** (np.repeat([_NEAR, _FAR], half)[:, None] * spread[:, :1] + apart)
-    )
+    spread = (1e3 * spread_points(2 * half, count + 1) ** 2) % 2 - 1
+    together = np.repeat([_NEAR, _FAR], half)[:, None]
+    apart = np.append(np.full(half, _NEAR), np.resize([_NEAR, _FAR / 2, _FAR], half))[:, None]
+    return np.asarray(10 ** (together * spread[:, :1] + apart * spread[:, 1:]))
 
 
 def balanced(sampled: Sampled) -> tuple[Sampled, Floats]:

@@ -2,9 +2,8 @@
 
 Where both sides push towards a switch h = 0, `step(h)` is given the value in [0, 1] that comes
 nearest to making h′ = −pull·h. At rest that is the step's own value off the switch, and Filippov's
-on it. A catch that could push its state below zero is cut in the same way. So the rates are
-continuous, their linearisation on a switch is that of the sliding motion, and it has one more
-root, at −pull.
+on it. A catch that could push its state below zero is cut in the same way, once it is empty.
+The linearisation there is that of the sliding motion, with one more root, at −pull.
 """
 
 from __future__ import annotations
@@ -66,7 +65,9 @@ def sliding_steps(form: DelayForm, catches: Sequence[Expr], pull: Expr) -> dict[
 
 def held_at_zero(rate: Expr, catch: Expr, name: Hashable, pull: Expr) -> tuple[Expr, Expr]:
     """A population's rate and catch, with the catch cut to what flows in when it is empty."""
-    held = apply("max", rate, apply("min", -pull * present_read(name), rate + catch))
+    size = present_read(name)
+    emptied = apply("max", rate, apply("min", -pull * size, rate + catch))
+    held = apply("if_zero", size, emptied, rate)
     return held, apply("if_zero", held - rate, catch, rate + catch - held)
 
 
