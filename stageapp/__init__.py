@@ -18,7 +18,7 @@ _HOMES = {
     "api.cycles": ("bifurcate_cycles", "cycle"),
     "api.field": ("fit", "fitted_yield", "project", "read_table"),
     "api.maps": ("basins", "criteria_map", "critical_loss", "outcome_map", "ramp"),
-    "api.runs": ("simulate", "sweep"),
+    "api.runs": ("outcome", "simulate", "sweep"),
     "api.steady": ("best_yield", "bifurcate", "criteria", "equilibria", "long_run"),
     "errors": ("ModelError", "StageAppError"),
     "files.catalogue": ("load_model", "load_scenario", "model_ids"),
@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from stageapp.api.maps import critical_loss as critical_loss
     from stageapp.api.maps import outcome_map as outcome_map
     from stageapp.api.maps import ramp as ramp
+    from stageapp.api.runs import outcome as outcome
     from stageapp.api.runs import simulate as simulate
     from stageapp.api.runs import sweep as sweep
     from stageapp.api.steady import best_yield as best_yield

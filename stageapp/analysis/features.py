@@ -6,7 +6,8 @@ from functools import lru_cache
 
 from stageapp.analysis.numerics.delay_form import delay_form_of
 from stageapp.model.binding import Binding, binding_of
-from stageapp.model.expression import TIME, ZERO, substitute, walk
+from stageapp.model.expression import TIME, ZERO, rewrite, substitute, walk
+from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
 
 
@@ -15,6 +16,7 @@ class Features:
     seasons: bool  # the rates change in time, with or without a period
     tables: bool  # a table of values drives a rate
     switches: bool  # the states work a switch at which a rate jumps
+    ratios: bool  # a rate is 0/0 with nobody left, so its slopes there say nothing
     tallies: tuple[str, ...]  # states that nothing reads and that grow without end: ignore them
 
     @property
@@ -44,5 +46,12 @@ def _features(binding: Binding, zeros: tuple[str, ...]) -> Features:
         seasons=TIME in parts,
         tables=any(each.op == "schedule" for each in parts),
         switches=any(each.op == "delayed" for each in walk(jumps)),
+        ratios=_has_ratios(binding.model),
         tallies=binding.model.tallies,
     )
+
+
+def _has_ratios(model: Model) -> bool:
+    parts = walk(state.rate.expression for state in model.states.values())
+    divisors = [each.args[1] for each in parts if each.op == "div"]
+    return ZERO in rewrite(divisors, lambda each: ZERO if each.op == "state" else None)

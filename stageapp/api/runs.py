@@ -7,6 +7,7 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
+from stageapp.analysis.results.attractors import Outcome
 from stageapp.api.arguments import Changes, Source, public_analysis, scenario_of
 from stageapp.model.values import Given
 from stageapp.solve import simulation
@@ -86,3 +87,26 @@ def sweep(
     """
     scenario = scenario_of(model, **changes)
     return sweeping.sweep(scenario, runs, times, rtol=rtol, atol=atol, threads=threads, task=task)
+
+
+@public_analysis
+def outcome(model: Source, *, task: Task | None = None, **changes: Unpack[Changes]) -> Outcome:
+    """Where the run from the history ends, however long that takes.
+
+    Returns:
+        `kind`, which is "steady", "cycle", "irregular", "unbounded" or "undecided"; `present`, the
+        species that last; `verdict`, the window's sentence; and `warnings`. A run that fails or
+        goes negative is undecided.
+
+    Raises:
+        SimulationError: The run cannot even begin.
+        ModelError: The model or a value is faulty.
+
+    Example:
+        >>> found = stageapp.outcome("al-omari-competition", parameters={"E2": 1.3})
+        >>> found.kind, found.present
+        ('steady', ('V',))
+    """
+    from stageapp.analysis.outcome import find_outcome  # which a plain run need not wait for
+
+    return find_outcome(scenario_of(model, **changes), task=task)

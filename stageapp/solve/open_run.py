@@ -6,6 +6,7 @@ import math
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stageapp.kernel.calls import Floats
 from stageapp.kernel.layout import Status
@@ -50,6 +51,11 @@ class OpenRun:
     def delay(self) -> float:
         """The longest one, as last seen."""
         return max(self.integration.part("delays").tolist())
+
+    @property
+    def has_been_present(self) -> NDArray[np.bool_]:
+        """For each state, whether it was ever other than zero."""
+        return (self.integration.part("peaks")[: len(self.state)] > 0) | (self.state != 0)
 
     @property
     def failure(self) -> str:

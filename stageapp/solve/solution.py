@@ -53,6 +53,7 @@ class Solution:
         self.end: float = integration.run.t
         events = at_zero(integration, program)
         self.emptied_at, self.underflowed_at = events.emptied_at, events.underflowed_at
+        self.negative_at = events.negative_at
         self._cautions = program.standing_warnings + warnings_of(events)
         self._program = program
         self._values = integration.workspace  # its first part, which no run changes

@@ -85,7 +85,9 @@ def test_an_optimum_with_no_cycle_around_it_is_said_not_to_last():
     }
     harvest = stageapp.best_yield(scenario_of(rates, {"H": 0.1}, signed=False, efforts=["H"]))
     assert "cycles" not in harvest.cautions
-    assert "H = 0.4444" in harvest.cautions["unstable"]  # the trace vanishes at 4/9
+    assert harvest.best.efforts["H"] == pytest.approx(4 / 9, rel=1e-5)  # the trace vanishes
+    assert harvest.collapses["H"].effort == pytest.approx(4 / 9, rel=1e-4)
+    assert "0.8 at H = 0.8, but that does not last" in harvest.cautions["unstable"]
 
 
 def test_of_two_equal_peaks_the_lesser_effort_is_best():

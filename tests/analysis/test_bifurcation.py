@@ -7,7 +7,7 @@ from modelling import scenario_of
 from stageapp.analysis.attractors.long_run import scan
 from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.equilibria.find import find_equilibria
-from stageapp.analysis.wording.verdict import verdict
+from stageapp.analysis.verdict import verdict
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_model, model_ids
 from stageapp.model.scenario import Scenario

@@ -8,7 +8,8 @@ from modelling import scenario_of
 
 from stageapp.analysis.cycles.attractor import find_cycle
 from stageapp.analysis.cycles.diagram import bifurcate_cycles
-from stageapp.analysis.results.cycles import Change, Fate
+from stageapp.analysis.results.attractors import AttractorKind
+from stageapp.analysis.results.cycles import Change
 from stageapp.charts.output.report import cycle_section
 from stageapp.charts.output.report.subject import Subject
 from stageapp.charts.plots.cycles import irregular_note, mean_yield_layers
@@ -59,7 +60,7 @@ def test_a_torus_point_is_found_once_and_runs_beyond_it_are_irregular():
     found = bifurcate_cycles(scenario, "m", -1, 0.35)
     [point] = found.points
     assert (point.type, point.parameter) == (Change.TORUS, pytest.approx(0.3, abs=1e-6))
-    assert {run.fate for _, run in found.simulated} == {Fate.IRREGULAR}
+    assert {run.kind for _, run in found.simulated} == {AttractorKind.IRREGULAR}
     assert min(value for value, _ in found.simulated) > 0.3
 
 
@@ -73,7 +74,7 @@ def test_blowflies_double_their_period_and_then_become_irregular():
         find_cycle(scenario.changed({"tau": first.parameter + d})) for d in (-0.1, 0.1)
     )
     assert after.period / before.period == pytest.approx(2, rel=0.02)
-    irregular = [value for value, run in found.simulated if run.fate is Fate.IRREGULAR]
+    irregular = [value for value, run in found.simulated if run.kind is AttractorKind.IRREGULAR]
     assert len(irregular) > 5 and min(irregular) > found.points[2].parameter
     assert "irregular" in irregular_note(scenario.model, found)
 

@@ -5,7 +5,8 @@ import pytest
 from modelling import scenario_of
 
 from stageapp.analysis.cycles.attractor import find_attractor, find_cycle
-from stageapp.analysis.results.cycles import Fate, NoCycle
+from stageapp.analysis.results.attractors import AttractorKind
+from stageapp.analysis.results.cycles import NoCycle
 from stageapp.files.catalogue import load_scenario
 from stageapp.solve.simulation import simulate
 from stageapp.task import Cancelled, Task
@@ -84,7 +85,7 @@ def test_a_tiny_cycle_is_told_from_a_slowly_fading_swing():
     cycle = find_cycle(catalogue("hutchinson", E=hopf - 1e-3))
     assert cycle.period == pytest.approx(4, rel=1e-3)
     assert cycle.mean["x"] == pytest.approx(100 * (1 - (hopf - 1e-3) / 2), rel=1e-9)
-    assert find_attractor(catalogue("hutchinson", E=hopf + 1e-3)).fate is Fate.STEADY
+    assert find_attractor(catalogue("hutchinson", E=hopf + 1e-3)).kind is AttractorKind.STEADY
 
 
 @pytest.mark.parametrize(

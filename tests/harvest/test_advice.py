@@ -60,7 +60,7 @@ def test_a_closure_that_holds_the_stock_up_is_not_called_a_collapse():
     harvest = study(stock(LOGISTIC, "E*x*step(x - 0.6)"))
     assert harvest.best.catch == approx(0.24)
     assert not harvest.cautions
-    assert next(summary.details(harvest)).startswith("No equilibrium lasts beyond E = 0.4")
+    assert harvest.collapses == {"E": None}
 
 
 def test_it_warns_when_the_optimum_wipes_out_a_species():

@@ -4,8 +4,9 @@ from modelling import scenario_of
 from scipy.optimize import brentq
 
 from stageapp.analysis.tipping.basins import find_basins
-from stageapp.analysis.tipping.loss import critical_losses, percent
+from stageapp.analysis.tipping.loss import critical_losses
 from stageapp.analysis.tipping.ramp import ramp
+from stageapp.analysis.wording.tipping import percent
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_scenario
 from stageapp.solve.simulation import simulate

@@ -1,21 +1,31 @@
-"""Follows runs until each is caught by a stable equilibrium, or keeps to a pattern of swings."""
+"""Decides where a run ends. Every analysis that needs to know asks here.
+
+The run is looked at each time its length doubles, until a stable equilibrium has caught it, it
+keeps to one pattern through two looks, or the budget of steps is spent. A population is extinct
+if it is absent from that equilibrium, or if it is rare and does not grow when rare.
+"""
 
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from stageapp.analysis.attractors.census import Census
-from stageapp.analysis.attractors.pattern import GONE, PARTS, Pattern, final_pattern
+from stageapp.analysis.attractors.pattern import PARTS, Pattern, Stretch
+from stageapp.analysis.attractors.rarity import TRACE, Probes
+from stageapp.analysis.features import features_of
+from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Flags, Floats
-from stageapp.analysis.results.attractors import Ending, Way
+from stageapp.analysis.results.attractors import AttractorClass
+from stageapp.analysis.results.attractors import AttractorKind as Kind
+from stageapp.analysis.seasons.averaging import forcing_period
 from stageapp.analysis.wording.naming import species_in
 from stageapp.kernel.layout import Status
-from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
-from stageapp.solve.failure import SimulationError
+from stageapp.model.values import Schedule
 from stageapp.solve.open_run import OpenRun
 from stageapp.task import Task
 
@@ -24,103 +34,156 @@ _SHARE_OF_GAP = 0.1  # to the next equilibrium, which the reach may not exceed
 _SAME_SWING = 0.03  # a run that swings so like a known attractor is on it
 _SAME_ATTRACTOR = 0.2  # irregular swings never measure quite the same twice
 _STEPS_TO_SWING = 100
-_SAMPLES_PER_STEP = 6
-_MOST_DOUBLINGS = 18
-_HUGE = 1e15
+_STEPS_TO_BE_SLOW = 3000  # by then probes cost less than waiting for a decline
+_MOST_LOOKS = 100
+_LOOKS_TO_LINGER = 6  # at rest where no stable equilibrium is: it may be by an unstable one
+_FIRST_SEASONS = 10, 200  # the fewest and the most that set the first look and the longest step
+_HOLDING = 0.99
+_HUGE = 1e15  # times a state's usual size
 
 
 @dataclass(frozen=True, eq=False)
 class Attractor:
-    """Where runs end. `low` and `high` bound each state there; at an equilibrium they are equal."""
+    """`low` and `high` bound each state there; at an equilibrium they are equal."""
 
-    ending: Ending
+    type: AttractorClass
     low: Floats
     high: Floats
     period: float = 0.0  # roughly, if it swings
     is_irregular: bool = False
+    attracts: bool = True  # if not, the run only rests there, as on a curve of equilibria
 
 
-class Fates:
+class Look(NamedTuple):
+    run: OpenRun  # a probe takes the run's place when it has skipped a slow decline
+    attractor: Attractor | None  # None while it is undecided
+    gone: Flags  # the states that are known to end at zero
+    is_last: bool = True
+    too_deep: tuple[int, ...] = ()  # states that would recover, but fell below what floats hold
+
+
+class Classifier:
     """The attractors at one set of parameter values. Threads may share it.
 
-    Without a census the model is seasonal, and `season` is the time in which its rates repeat.
-    The `barred` populations are absent from every run, so they cannot unsettle an equilibrium.
+    `equilibria` are those that are known, if any are. `scales` are the states' usual sizes.
+    Patterns are followed until they have settled to `tolerance`.
     """
 
     def __init__(
         self,
-        model: Model,
-        census: Census | None,
+        scenario: Scenario,
         scales: Floats,
+        equilibria: Floats | None = None,
+        stable: Flags | None = None,
         *,
-        season: float = 0.0,
-        barred: Flags | bool = False,
         rtol: float = 1e-5,
+        tolerance: float = tolerances.SAME,
     ) -> None:
-        self._model, self._season, self._is_seasonal = model, season, census is None
-        self._is_population = np.array([not state.signed for state in model.states.values()])
-        self._rtol, self._lock = rtol, threading.Lock()
-        self._traps: list[tuple[Attractor, list[float], list[float]]] = []
-        self._found: list[Attractor] = []
-        states = census.states if census else np.empty((0, len(scales)))
+        self.model, self.rtol, self.tolerance = scenario.model, rtol, tolerance
+        features = features_of(scenario)
+        self.is_forced = not features.has_equilibria
+        self.season = (forcing_period(scenario) or 0.0) if self.is_forced else 0.0
+        self.is_population = np.array([not each.signed for each in self.model.states.values()])
+        self.is_watched = np.array([name not in features.tallies for name in self.model.states])
+        states = np.empty((0, len(scales))) if equilibria is None else equilibria
         largest = np.abs(states).max(axis=0, initial=0)
         self.scales = np.where(largest > 1e-9 * scales, largest, scales)
-        # Where the rates are undefined with nobody left, only a run can show extinction.
-        self._lacks_origin = bool(model.species) and states.any(axis=1).all()
-        for i in np.flatnonzero(census.stable(barred)) if census else ():
-            self._traps.append(self._trap(states[i], np.delete(states, i, axis=0)))
+        # Where the rates have no value or no slope with nobody left, only a run shows extinction.
+        is_unknown = features.ratios or states.any(axis=1).all()
+        self.lacks_origin = bool(self.model.species and is_unknown)
+        self._traps = [
+            self._trap(states[i], np.delete(states, i, axis=0))
+            for i in (() if stable is None or self.is_forced else np.flatnonzero(stable))
+        ]
+        self._found: list[Attractor] = []
+        self._lock = threading.Lock()
 
     @property
     def attractors(self) -> list[Attractor]:
-        """Those known so far, from the worst ending to the fullest."""
+        """Those known so far, from the worst to the fullest."""
         known = [*(trap[0] for trap in self._traps), *self._found]
-        return sorted(known, key=lambda a: (a.ending.rank, float((a.high / self.scales).sum())))
+        return sorted(known, key=lambda a: (a.type.rank, float((a.high / self.scales).sum())))
 
-    def begin(self, scenario: Scenario, task: Task) -> OpenRun | str:
-        """A run, or the reason why there is none."""
-        try:
-            return OpenRun(scenario, self._rtol, 1e-5 * self._rtol * self.scales.min(), task)
-        except SimulationError as error:
-            return str(error)
+    def begin(self, scenario: Scenario, task: Task, rtol: float | None = None) -> OpenRun:
+        """Raises `SimulationError`."""
+        if self.season:
+            fewest, most = (count * self.season for count in _FIRST_SEASONS)
+            length = min(max(scenario.until - scenario.start, fewest), most)
+            scenario = scenario.changed(until=scenario.start + length)
+        rtol = rtol or self.rtol
+        return OpenRun(scenario, rtol, 1e-5 * rtol * self.scales[self.is_watched].min(), task)
 
-    def follow(self, run: OpenRun, most_steps: int) -> Attractor | None:
-        """Looks after half a run's length, and again each time that doubles. None if unsettled."""
-        first_look = (run.scenario.until - run.scenario.start) / 2
-        begun, most_steps = run.time, run.steps + most_steps
-        length, fewest_steps = max(first_look, 2 * self._season), run.steps + _STEPS_TO_SWING
-        before = None
-        for _ in range(_MOST_DOUBLINGS):
-            has_arrived = run.advance(begun + length, most_steps)
-            if run.gone_negative():
-                return self._add(Way.BELOW_ZERO)
-            if self._lacks_origin and self._has_died_out(run, has_arrived):
-                return self._add(Way.STEADY)
-            if not has_arrived:
-                return self._add(Way.UNBOUNDED) if run.status is Status.BLOW_UP else None
-            memory = max(run.delay, self._season)
-            if length >= memory:
-                if caught := self._caught(run, max(length / 8, memory)):
-                    return caught
-                if (np.abs(run.state) > _HUGE * self.scales).any():
-                    return self._add(Way.UNBOUNDED)
-            may_rest = self._is_seasonal or self._lacks_origin
-            if (run.steps > fewest_steps or may_rest) and length >= 2 * memory:
-                if caught := self._swings_like_known(run, length):
-                    return caught
-                # A pattern counts once it has lasted through two looks.
-                pattern = self._pattern(run, length, memory)
-                if pattern and before and self._is_alike(pattern, before):
-                    return self._add_pattern(pattern)
-                before = pattern
-            if run.steps > most_steps:
-                break
+    def follow(self, run: OpenRun, most_steps: int, through_zero: bool = False) -> Look:
+        """The first look that is decided, or else the last."""
+        looks = self.looks(run, most_steps, through_zero)
+        return next(each for each in looks if each.attractor or each.is_last)
+
+    def present(self, look: Look) -> tuple[str, ...]:
+        """The species that last. If that is undecided, those that were not seen to die out."""
+        return species_in(self.model, ~look.gone & look.run.has_been_present)
+
+    def gone_negative(self, run: OpenRun) -> list[int]:
+        return [i for i in run.gone_negative() if self.is_watched[i]]
+
+    def looks(self, run: OpenRun, most_steps: int, through_zero: bool = False) -> Iterator[Look]:
+        """They go on beyond an attractor that swings. With `through_zero`, a population that goes
+        negative is followed as any other number would be."""
+        begun, length = run.time, self._first_look(run.scenario)
+        fewest_steps, most_steps = run.steps + _STEPS_TO_SWING, run.steps + most_steps
+        judge = _Judge(self, most_steps)
+        for count in range(1, _MOST_LOOKS + 1):
+            run.advance(begun + length, min(2 * run.steps, most_steps))
+            length, is_last = run.time - begun, run.steps > most_steps or count == _MOST_LOOKS
+            memory = max(run.delay, self.season)
+            if negative := self.gone_negative(run):
+                if not through_zero:
+                    yield Look(run, self._nowhere(Kind.BELOW_ZERO), judge.gone)
+                    return
+                judge.is_population[negative] = False
+            if final := self._final(run, length, memory, judge.gone):
+                yield final
+                return
+            look = Look(run, None, judge.gone)
+            may_rest = self.lacks_origin or not self._traps
+            is_long = 0.75 * length >= max(3 * memory, PARTS * self.season)
+            if is_long and (may_rest or run.steps > fewest_steps):
+                look = judge.look(Stretch(run, 0.75 * length, self.season))
+            is_over = look.too_deep or (look.attractor and not look.attractor.period)
+            yield look._replace(is_last=bool(is_last or is_over))
+            if is_last or is_over:
+                return
+            if look.run is not run:
+                most_steps, run = max(most_steps - run.steps, 2 * look.run.steps), look.run
+                begun, length = run.scenario.start, run.time - run.scenario.start
             length *= 2
-        return None
 
-    def _has_died_out(self, run: OpenRun, has_arrived: bool) -> bool:
-        """Such a run often fails in the end, by dividing zero by zero."""
-        least = GONE**3 if has_arrived else GONE
-        return bool(self._is_population.all() and (np.abs(run.state) < least * self.scales).all())
+    def _first_look(self, scenario: Scenario) -> float:
+        length = scenario.until - scenario.start
+        if not self.is_forced or self.season:
+            return length / 2
+        # Rates that do not repeat may yet change, until the run and every table have ended.
+        tables = [each for each in scenario.parameters.values() if isinstance(each, Schedule)]
+        return max([length, *(each.times[-1] - scenario.start for each in tables)])
+
+    def _final(self, run: OpenRun, length: float, memory: float, gone: Flags) -> Look | None:
+        """What can be seen with no pattern: a failure, boundless growth, or a trap."""
+        sizes = np.abs(run.state) / self.scales * self.is_watched
+        if run.status is Status.BLOW_UP or sizes.max() > _HUGE:
+            return Look(run, self._nowhere(Kind.UNBOUNDED), gone | (sizes < tolerances.RARE))
+        if run.failure:
+            # Extinction often ends so, by dividing zero by zero.
+            if self.lacks_origin and self.is_population.all() and sizes.max() < tolerances.RARE:
+                nobody = Pattern(0 * sizes, 0 * sizes, 0.0)
+                return Look(run, self.attractor_of(nobody, True), self.is_population)
+            return Look(run, None, gone)
+        now = run.state.tolist()
+        for attractor, lows, highs in self._traps if length >= memory else ():
+            if all(low <= x <= high for low, x, high in zip(lows, now, highs, strict=True)):
+                past = run.since(run.time - max(length / 8, memory)).T.tolist()
+                ranges = zip(lows, past, highs, strict=True)
+                if all(low <= min(xs) and max(xs) <= high for low, xs, high in ranges):
+                    return Look(run, attractor, attractor.high == 0)
+        return None
 
     def _trap(self, state: Floats, others: Floats) -> tuple[Attractor, list[float], list[float]]:
         gap = (np.abs(others - state) / self.scales).max(axis=1).min(initial=np.inf)
@@ -128,84 +191,123 @@ class Fates:
         # A threshold may lie at very few of a population that is absent here.
         fewest = np.where(others > 0, others, np.inf).min(axis=0, initial=np.inf)
         reach = np.where(state == 0, np.minimum(reach, _SHARE_OF_GAP * fewest), reach)
-        attractor = Attractor(Ending(Way.STEADY, species_in(self._model, state)), state, state)
+        reach[~self.is_watched] = np.inf
+        present = species_in(self.model, state * self.is_watched)
+        attractor = Attractor(AttractorClass(Kind.STEADY, present), state, state)
         return attractor, (state - reach).tolist(), (state + reach).tolist()
 
-    def _caught(self, run: OpenRun, window: float) -> Attractor | None:
-        now = run.state.tolist()
-        for attractor, lows, highs in self._traps:
-            if all(low <= x <= high for low, x, high in zip(lows, now, highs, strict=True)):
-                past = run.since(run.time - window).T.tolist()
-                ranges = zip(lows, past, highs, strict=True)
-                if all(low <= min(xs) and max(xs) <= high for low, xs, high in ranges):
-                    return attractor
-        return None
-
-    def _swings_like_known(self, run: OpenRun, length: float) -> Attractor | None:
-        known = [each for each in self._found if each.ending.way in (Way.CYCLING, Way.STEADY)]
-        if not known or len(past := run.since(run.time - length / 2)) < 4:
+    def known_like(self, stretch: Stretch) -> Attractor | None:
+        """One that an earlier run has found, if this one keeps to the same bounds."""
+        known = [each for each in self._found if np.isfinite(each.high).all()]
+        if not known or len(past := stretch.run.since(stretch.edges[2]) * self.is_watched) < 4:
             return None
         halves = past[: len(past) // 2], past[len(past) // 2 :]
         bounds = np.array([(half.min(axis=0), half.max(axis=0)) for half in halves])
         for each in known:
             share = _SAME_ATTRACTOR if each.is_irregular else _SAME_SWING
             slack = share * (each.high - each.low) + 1e-3 * np.abs(each.high)
-            slack = np.where(slack == 0, GONE * self.scales, slack)
+            slack = np.where(slack == 0, tolerances.RARE * self.scales, slack)
             if (np.abs(bounds - np.array([each.low, each.high])) <= slack).all():
                 return each
         return None
 
-    def _pattern(self, run: OpenRun, length: float, memory: float) -> Pattern | None:
-        span = 0.75 * length
-        if self._season and span < PARTS * self._season:
-            return None
-        times, states = run.sample(run.time - span, _SAMPLES_PER_STEP)
-        pattern = final_pattern(times, states, self.scales, self._is_population)
-        if pattern is None or pattern.period or self._is_seasonal:
-            return pattern
-        # At rest where no stable equilibrium is: most likely lingering by an unstable one.
-        is_extinct = self._lacks_origin and pattern.is_gone[self._is_population].all()
-        return pattern if is_extinct else None
-
-    def _is_alike(self, new: Pattern, old: Pattern | Attractor) -> bool:
-        width = np.maximum(new.high - new.low, old.high - old.low)
-        slack = _SAME_ATTRACTOR * width + _REACH * np.abs(new.high)
-        gaps = np.maximum(np.abs(new.low - old.low), np.abs(new.high - old.high))
-        return bool((gaps <= slack).all())
-
-    def _add_pattern(self, pattern: Pattern) -> Attractor:
-        way = Way.CYCLING if pattern.period else Way.STEADY
-        ending = Ending(way, species_in(self._model, pattern.high))
+    def attractor_of(self, pattern: Pattern, attracts: bool) -> Attractor:
+        """A known one, if it is alike."""
+        kind = Kind.CYCLING if pattern.period else Kind.STEADY
+        present = species_in(self.model, np.maximum(pattern.high, 0))
+        new = Attractor(AttractorClass(kind, present), *pattern, attracts)
         with self._lock:
             for known in self._found:
-                if known.ending == ending and self._is_alike(pattern, known):
+                if known.type == new.type and _are_alike(pattern, known):
                     return known
-            self._found.append(
-                Attractor(ending, pattern.low, pattern.high, pattern.period, pattern.is_irregular)
-            )
-            return self._found[-1]
+            self._found += [new] * attracts
+        return new
 
-    def _add(self, way: Way) -> Attractor:
-        """An ending with no species: extinction, or one that has no place among the states."""
+    def _nowhere(self, kind: Kind) -> Attractor:
+        """An ending that has no place among the states."""
         with self._lock:
-            if not any(known.ending == Ending(way) for known in self._found):
-                place = np.full(len(self.scales), 0.0 if way is Way.STEADY else np.nan)
-                self._found.append(Attractor(Ending(way), place, place))
-            return next(known for known in self._found if known.ending == Ending(way))
+            if not any(known.type.kind is kind for known in self._found):
+                place = np.full(len(self.scales), np.nan)
+                self._found.append(Attractor(AttractorClass(kind), place, place))
+            return next(known for known in self._found if known.type.kind is kind)
 
-    def starts_near(self, census: Census) -> list[Floats]:
-        """A start beside each equilibrium that a cycle may surround, with a few of everybody."""
-        uneven = np.cos(2.4 * np.arange(len(self.scales)))
-        starts = []
-        for i in np.flatnonzero(census.is_restless):
-            state, others = census.states[i], np.delete(census.states, i, axis=0)
-            gap = (np.abs(others - state) / self.scales).max(axis=1).min(initial=1)
-            sizes = np.where(self._is_population, state, self.scales)
-            start = state + min(0.05, 0.2 * gap) * uneven * sizes
-            starts.append(np.where(sizes == 0, 1e-4 * self.scales, start))
-        return starts
 
-    def far_starts(self) -> list[Floats]:
-        """Well away from every equilibrium, where a large cycle may be found, or extinction."""
-        factors = [[3.0, 0.4, 1.7], *[[1e-3, 2.0], [2.0, 1e-3]] * bool(self._lacks_origin)]
-        return [self.scales * np.resize(each, len(self.scales)) for each in factors]
+class _Judge:
+    """What is carried from one look at a run to the next."""
+
+    def __init__(self, classifier: Classifier, most_steps: int) -> None:
+        self._classifier, self._most_steps = classifier, most_steps
+        self.is_population = classifier.is_population & classifier.is_watched
+        # What is left of an empty cohort is the solver's error, which may never fade.
+        is_cohort = np.array([each.history is None for each in classifier.model.states.values()])
+        self._is_free = self.is_population & ~is_cohort
+        self.gone = ~classifier.is_watched
+        self._recovering: dict[bytes, Flags] = {}
+        self._before: Pattern | None = None
+        self._looks_alike = 0
+
+    def look(self, stretch: Stretch) -> Look:
+        classifier, run = self._classifier, stretch.run
+        if self._before is None and (known := classifier.known_like(stretch)):
+            return Look(run, known, (known.high == 0) & (known.low == 0))
+        is_faint = self._fading(stretch) | ~classifier.is_watched
+        pattern = stretch.pattern(~is_faint, classifier.tolerance)
+        has_died = is_faint & self.is_population & run.has_been_present
+        is_lost = np.isin([*classifier.model.states], [*run.underflowed_at])
+        # One that has reached zero, as under a quota, stays there whatever a few would do.
+        if pattern and (is_dying := has_died & ((stretch.largest > 0) | is_lost)).any():
+            recovering = self._recovers(run, is_dying, pattern.period)
+            if too_deep := np.flatnonzero(recovering & is_lost).tolist():
+                return Look(run, None, self.gone, too_deep=(*too_deep,))
+            if recovering.any():
+                is_faint &= ~recovering
+                pattern = stretch.pattern(~is_faint, classifier.tolerance)
+        if pattern is None:
+            self._before = None
+            return Look(self._past_decline(stretch, is_faint) or run, None, self.gone)
+
+        self.gone = is_faint
+        is_alike = self._before is not None and _are_alike(pattern, self._before)
+        self._before, self._looks_alike = pattern, self._looks_alike + 1 if is_alike else 1
+        is_extinct = has_died.any() and is_faint[self.is_population].all()
+        attracts = bool(pattern.period or classifier.is_forced or is_extinct)
+        if self._looks_alike < (2 if attracts else _LOOKS_TO_LINGER):
+            return Look(run, None, is_faint)
+        return Look(run, classifier.attractor_of(pattern, attracts), is_faint)
+
+    def _fading(self, stretch: Stretch) -> Flags:
+        """The states that are rare, and neither grow nor hold a level of their own."""
+        sizes = np.abs(stretch.marks) / self._classifier.scales
+        first, earlier, last = sizes[[0, -3, -1]]
+        is_growing = (last > earlier) & (last > first) & (first > 0)
+        is_growing &= self.is_population | (last > stretch.run.rtol * tolerances.RARE)
+        is_level = self._is_free & (last > _HOLDING * earlier) & (last > 100 * TRACE)
+        is_rare = stretch.largest < tolerances.RARE * self._classifier.scales
+        return np.asarray(is_rare & ~is_growing & ~is_level)
+
+    def _probes(self, pace: float) -> Probes:
+        return Probes(self._classifier.scales, self._classifier.season, pace, self._most_steps)
+
+    def _recovers(self, run: OpenRun, members: Flags, period: float) -> Flags:
+        """Those that grow when rare. If no probe can tell, their own decline stands."""
+        if (key := members.tobytes()) not in self._recovering:
+            growth = self._probes(period).when_rare(run, members, run.rtol)
+            self._recovering[key] = members & (growth.rates > 0 if growth else False)
+        return self._recovering[key]
+
+    def _past_decline(self, stretch: Stretch, is_faint: Flags) -> OpenRun | None:
+        if stretch.run.steps < _STEPS_TO_BE_SLOW:
+            return None
+        moves = np.diff(np.log(np.maximum(stretch.marks, 1e-300)), axis=0)
+        # One that is merely closing in on its level slows down far more than this.
+        is_slow = (moves < 0).all(axis=0) & (moves[-1] < 0.3 * moves[0]) & self.is_population
+        if not (is_slow & ~is_faint).any():
+            return None
+        return self._probes(0.0).past_decline(stretch.run, is_slow)
+
+
+def _are_alike(new: Pattern, old: Pattern | Attractor) -> bool:
+    width = np.maximum(new.high - new.low, old.high - old.low)
+    slack = _SAME_ATTRACTOR * width + _REACH * np.abs(new.high)
+    gaps = np.maximum(np.abs(new.low - old.low), np.abs(new.high - old.high))
+    return bool((gaps <= slack).all())

@@ -1,109 +1,117 @@
-"""What the populations do in the long run, by simulation. Seasonal models have nothing else."""
+"""The levels and the catch in the long run, by simulation. Seasonal models have nothing else."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from stageapp.analysis.attractors.classifier import Classifier, Look
+from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.equilibria import LongRun
 from stageapp.analysis.seasons.averaging import forcing_period
+from stageapp.analysis.wording.attractors import long_run_doubts
 from stageapp.model.expression import state
-from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.wording import number
+from stageapp.model.scenario import Scenario
 from stageapp.parallel import parallel_map
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.observation import gauss_rule
-from stageapp.solve.simulation import simulate
-from stageapp.solve.solution import Solution
+from stageapp.solve.simulation import RTOL
 from stageapp.task import Task
 
+ROUGHLY = 1e-3
 _RUNS = 61
-_LENGTHS = (2, 8, 32)  # in run lengths, until one settles
-_MOST_STEPS = 30_000  # beyond which a run is not made longer
-_SETTLED = 1e-3
+_MOST_STEPS = 300_000  # a slow stock with short seasons needs as many
+_STEPS_MEASURED, _FEWEST_INTERVALS = 20_000, 100
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """For each state, and then the catch if there is one. The mean is over whole seasons."""
+class Levels:
+    """For each state, and then the catch if there is one."""
 
     minimum: Floats
     mean: Floats
     maximum: Floats
-    settled: bool  # the last stretch of the run is like the one before
+    lasts: bool  # the run has found an attractor within bounds
+    settled: bool  # and a regular one, so these are not rough
+    present: tuple[str, ...]  # the species that were not seen to die out
+    went_negative: bool
+    steps: int
 
 
 def long_run(
-    scenario: Scenario, *, tolerance: float = _SETTLED, task: Task | None = None
-) -> Outcome:
-    """Raises `SimulationError` if the run fails."""
-    length, period = scenario.until - scenario.start, forcing_period(scenario)
-    for factor in _LENGTHS:
-        window = factor * length / 4
-        if period and period < 50 * window:
-            window = period * max(round(window / period), 1)
-        run = scenario.changed(until=scenario.start + 4 * window)
-        solution = simulate(
-            run, rtol=min(1e-6, tolerance / 100), task=task.quiet() if task else None
-        )
-        before, last = (_statistics(solution, run.until - k * window, window) for k in (2, 1))
-        early = np.abs(_statistics(solution, run.start, min(window, length / 4))[1])
-        is_like = np.abs(last - before) <= tolerance * np.abs(last).max(axis=0)
-        # A population on its way out never repeats itself, but it soon stops mattering.
-        is_gone = (last[2] < before[2]) & (np.abs(before).max(axis=0) < tolerance * early)
-        settled = bool((is_like | is_gone).all())
-        if settled or len(solution.steps) > _MOST_STEPS:
-            break
-    return Outcome(last[0], last[1], last[2], settled)
+    scenario: Scenario,
+    scales: Floats,
+    task: Task,
+    tolerance: float = ROUGHLY,
+    most_steps: int = _MOST_STEPS,
+) -> Levels:
+    """`scales` are the states' usual sizes. Raises `SimulationError` if the run fails."""
+    rtol = min(RTOL, tolerance / 100)
+    classifier = Classifier(scenario, scales, rtol=rtol, tolerance=tolerance)
+    look = classifier.follow(classifier.begin(scenario, task), most_steps, through_zero=True)
+    if look.run.failure:
+        raise SimulationError(look.run.failure)
+    found = look.attractor
+    lasts = bool(found and found.type.kind is not AttractorKind.UNBOUNDED)
+    settled = lasts and not (found and found.is_irregular)
+    lowest, mean, highest = measured(look)
+    present, went_negative = classifier.present(look), bool(classifier.gone_negative(look.run))
+    return Levels(lowest, mean, highest, lasts, settled, present, went_negative, look.run.steps)
 
 
-def _statistics(solution: Solution, start: float, length: float) -> Floats:
-    """Rows of minimum, mean and maximum."""
-    model, end = solution.scenario.model, min(start + length, solution.end)
-    times, weights = gauss_rule(np.unique(solution.steps.clip(start, end)), 3)
+def measured(look: Look) -> Floats:
+    """Rows of minimum, mean and maximum, of the states and then the catch, at a run's end."""
+    run, found = look.run, look.attractor
+    solution, model = run.solution(), run.scenario.model
+    steps, season = solution.steps, forcing_period(run.scenario) or 0.0
+    start = max((solution.start + solution.end) / 2, steps[-_STEPS_MEASURED:][0])
+    if repeats := bool(found and found.period in (0.0, season)):
+        start = solution.end - (season or (solution.end - start) / 4)
+    edges = np.union1d(steps[steps > start], np.linspace(start, solution.end, _FEWEST_INTERVALS))
+    times, weights = (each.ravel() for each in gauss_rule(edges, 3))
+    if not repeats:
+        # Weights that fade smoothly make the mean blind to where in a swing the ends fall.
+        shares = ((times - start) / (solution.end - start)).clip(1e-9, 1 - 1e-9)
+        weights = weights * np.exp(-0.25 / (shares * (1 - shares)))
     columns = [*map(state, model.states), *([model.catch] if model.catch else [])]
-    values = solution.evaluate(columns, times.ravel())
-    return np.array(
-        [values.min(axis=0), weights.ravel() @ values / (end - start), values.max(axis=0)]
-    )
+    values = solution.evaluate(columns, times)
+    caught = np.array([each.catch is not None for each in model.states.values()])
+    is_left = np.append(~look.gone, ~look.gone[caught].all())[: len(columns)]
+    lowest, highest, at_edges = values.min(axis=0), values.max(axis=0), solution(edges)
+    n = len(model.states)  # a season's corners are at the edges, where the catch may jump
+    lowest[:n] = np.minimum(lowest[:n], at_edges.min(axis=0))
+    highest[:n] = np.maximum(highest[:n], at_edges.max(axis=0))
+    return np.array([lowest, weights @ values / weights.sum(), highest]) * is_left
 
 
 def scan(
     scenario: Scenario, parameter: str, low: float, high: float, *, task: Task | None = None
 ) -> LongRun:
     """Each run starts from the scenario's history."""
-    require_name(parameter, scenario.parameters, "parameter")
+    task = task or Task()
+    scales = SteadyProblem(held_constant(scenario, [parameter]), averaged=True).scales
     values = np.linspace(*checked_range(low, high), _RUNS)
     blank = np.full(len(scenario.history) + (scenario.model.catch is not None), np.nan)
-    failures: dict[float, SimulationError] = {}
+    failures: dict[float, str] = {}
 
-    def run(value: float) -> Outcome:
+    def run(value: float) -> Levels:
         try:
-            return long_run(scenario.changed({parameter: value}), task=task)
+            return long_run(scenario.changed({parameter: value}), scales, task.quiet())
         except SimulationError as error:
-            failures[value] = error
-            return Outcome(blank, blank, blank, False)
+            failures[value] = str(error)
+            return Levels(blank, blank, blank, False, False, (), False, 0)
 
-    outcomes = parallel_map(run, values.tolist(), task)
-    settled = np.array([each.settled for each in outcomes])
-    warnings = []
-    if failures:
-        first = min(failures)
-        warnings.append(
-            f"{len(failures)} of {_RUNS} runs failed. "
-            f"At {parameter} = {number(first)}: {failures[first]}"
-        )
-    if unsettled := int((~settled).sum()) - len(failures):
-        warnings.append(
-            f"{unsettled} of {_RUNS} runs had not settled by their end, so their values are rough."
-        )
+    found = parallel_map(run, values.tolist(), task)
+    settled = np.array([each.settled for each in found])
+    negative = sum(each.went_negative for each in found)
     return LongRun(
         parameter,
         values,
-        np.array([each.minimum for each in outcomes]),
-        np.array([each.mean for each in outcomes]),
-        np.array([each.maximum for each in outcomes]),
+        np.array([each.minimum for each in found]),
+        np.array([each.mean for each in found]),
+        np.array([each.maximum for each in found]),
         settled,
-        tuple(warnings),
+        long_run_doubts(parameter, settled.tolist(), failures, negative),
     )

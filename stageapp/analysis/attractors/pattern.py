@@ -1,16 +1,20 @@
-"""Tells from the last part of a run whether it has found its final pattern."""
+"""Tells from the last stretch of a run whether some states have found their final pattern."""
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.solve.open_run import OpenRun
 
 PARTS = 6
-GONE = 1e-7  # of a population's usual size
-_STILL = 1e-4  # a swing this small, beside the level, is the solver's own
+_SAMPLES_PER_STEP, _MOST_SAMPLES = 6, 60_000
+_RIPPLE = 10  # tolerances: a swing this small is the solver's own
+_ROUNDING = 1e-11
+_SLOWING = 0.9  # of the move before
 _NOISE = 2e-3  # of a swing: the error in a sampled peak
 _NEARLY = 0.02
 _IRREGULAR = 0.15
@@ -18,39 +22,97 @@ _PEAKS_IF_IRREGULAR = 3  # in each part
 
 
 class Pattern(NamedTuple):
+    """The states that were not asked about are at zero."""
+
     low: Floats
     high: Floats
-    is_gone: Flags
     period: float  # roughly; 0 if nothing swings
-    is_irregular: bool
+    is_irregular: bool = False
 
 
-def final_pattern(
-    times: Floats, states: Floats, scales: Floats, is_population: Flags
-) -> Pattern | None:
-    """The span is cut into parts, whose highs and lows must have stopped drifting."""
-    cuts = times.searchsorted(np.linspace(times[0], times[-1], PARTS + 1)[:-1])
-    highs, lows = np.maximum.reduceat(states, cuts), np.minimum.reduceat(states, cuts)
-    high, low = highs[PARTS // 2 :].max(axis=0), lows[PARTS // 2 :].min(axis=0)
-    level, width = np.maximum(np.abs(high), np.abs(low)), high - low
-    # A rare population that is growing is not gone. One that touches zero is only rounding.
-    is_growing = is_population & (highs[-1] > highs[0]) & (lows.min(axis=0) > 0)
-    is_gone = (level < GONE * scales) & ~is_growing
-    is_still = highs.max(axis=0) - lows.min(axis=0) <= _STILL * level
-    swinging = np.flatnonzero(~is_gone & ~is_still)
-    period, is_irregular = 0.0, False
-    if len(swinging):
+class Stretch:
+    """The last `span` of a run, in equal parts. Under seasons each holds whole rounds of them."""
+
+    def __init__(self, run: OpenRun, span: float, season: float) -> None:
+        self.run, self._season = run, season
+        part = season * (span / PARTS // season) if season else span / PARTS
+        self.edges = run.time - part * np.arange(PARTS, -1, -1)
+        self.part = part
+
+    @cached_property
+    def largest(self) -> Floats:
+        """The size of each state, at its greatest in the later half."""
+        return np.asarray(np.abs(self.run.since(self.edges[PARTS // 2])).max(axis=0))
+
+    @cached_property
+    def marks(self) -> Floats:
+        """A size for each part and state, which drifts only as the run does: (parts, states)."""
+        if self._season:
+            return self._strobe[:PARTS]
+        return np.asarray(np.abs(self._bounds).max(axis=0))
+
+    def pattern(self, watched: Flags, tolerance: float) -> Pattern | None:
+        """None while a `watched` state may still move by more than `tolerance` of its size."""
+        marks, ripple = self.marks[:, watched], _RIPPLE * self.run.rtol
+        moves, level = np.diff(marks, axis=0), np.abs(marks).max(axis=0, initial=0)
+        sizes = np.abs(moves)
+        is_one_way = (moves > _ROUNDING * level).all(axis=0) | (moves < -_ROUNDING * level).all(0)
+        # However slowly: a stock that is slow beside its seasons hardly moves in a short run.
+        if (is_one_way & (sizes[-1] > _SLOWING * sizes[-2])).any():
+            return None
+        if self._season:
+            is_near = (sizes[-1] < sizes[-2] / 2) & (sizes[-2] <= tolerance * level)
+            if not (is_near | (sizes[-2:].max(axis=0) <= ripple * level)).all():
+                early, late = (np.ptp(half, axis=0) for half in np.split(marks, 2))
+                is_closing_in = (is_one_way | (late < early / 2))[late > ripple * level]
+                return None if is_closing_in.all() else self._envelope(watched, tolerance)
+            last, a_round_before = self._strobe[-2:, watched]
+            if (np.abs(last - a_round_before) <= max(ripple, tolerance) * level).all():
+                return self._last_round(watched)
+        return self._envelope(watched, tolerance)
+
+    @cached_property
+    def _strobe(self) -> Floats:
+        """The states at the end of each part, and one round of the seasons before the last."""
+        return self.run.solution()(np.append(self.edges[1:], self.run.time - self._season))
+
+    @cached_property
+    def _samples(self) -> tuple[Floats, Floats]:
+        per_step = np.clip(_MOST_SAMPLES // self.run.steps, 2, _SAMPLES_PER_STEP)
+        return self.run.sample(self.edges[0], int(per_step))
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        """The highs, then the lows: (2, parts, states)."""
+        times, states = self._samples
+        cuts = times.searchsorted(self.edges[:-1])
+        return np.array([np.maximum.reduceat(states, cuts), np.minimum.reduceat(states, cuts)])
+
+    def _last_round(self, watched: Flags) -> Pattern:
+        states = self.run.sample(self.run.time - self._season, _SAMPLES_PER_STEP)[1] * watched
+        low, high = states.min(axis=0), states.max(axis=0)
+        swings = (high - low > _RIPPLE * self.run.rtol * np.abs(high)).any()
+        return Pattern(low, high, self._season * bool(swings))
+
+    def _envelope(self, watched: Flags, tolerance: float) -> Pattern | None:
+        """The highs and lows of the parts must have stopped drifting."""
+        (times, states), bounds = self._samples, self._bounds * watched
+        highs, lows = bounds
+        high, low = highs[PARTS // 2 :].max(axis=0), lows[PARTS // 2 :].min(axis=0)
+        still = max(_RIPPLE * self.run.rtol, tolerance) * np.maximum(np.abs(high), np.abs(low))
+        swinging = np.flatnonzero(highs.max(axis=0) - lows.min(axis=0) > still)
+        if not len(swinging):
+            return Pattern(low, high, 0.0)
         above = states[:, swinging] > (high + low)[swinging] / 2
-        rises = np.add.reduceat(above[1:] & ~above[:-1], cuts.clip(0, len(above) - 2), dtype=int)
+        cuts = times.searchsorted(self.edges[:-1]).clip(0, len(above) - 2)
+        rises = np.add.reduceat(above[1:] & ~above[:-1], cuts, dtype=int)
         if not rises.all():
             return None
-        bounds = np.array([highs[:, swinging], lows[:, swinging]]) / (width[swinging] + 1e-300)
+        bounds = bounds[:, :, swinging] / ((high - low)[swinging] + 1e-300)
         if not _has_stopped_drifting(bounds, rises.min() >= _PEAKS_IF_IRREGULAR):
             return None
         period = float((times[-1] - times[0]) / rises.sum(axis=0).min())
-        is_irregular = bool(np.ptp(bounds, axis=1).max() > _NEARLY)
-    low, high = np.where(is_gone, 0, [low, high])
-    return Pattern(low, high, is_gone, period, is_irregular)
+        return Pattern(low, high, period, bool(np.ptp(bounds, axis=1).max() > _NEARLY))
 
 
 def _has_stopped_drifting(bounds: Floats, may_be_irregular: bool) -> bool:

@@ -4,7 +4,10 @@ from dataclasses import replace
 from functools import lru_cache
 from types import MappingProxyType
 
-from stageapp.analysis.numerics.arrays import Floats
+import numpy as np
+
+from stageapp.analysis.attractors.census import Census
+from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 
@@ -28,6 +31,30 @@ def held_at(scenario: Scenario, state: Floats) -> Scenario:
     """With this state as the constant history of the free states."""
     pairs = zip(scenario.model.states.items(), state.tolist(), strict=True)
     return scenario.changed(history={n: x for (n, own), x in pairs if own.history is not None})
+
+
+def beside(state: Floats, scales: Floats, is_population: Flags, share: float) -> Floats:
+    """A start within this share of an equilibrium, with a few of everybody."""
+    # Unequal nudges, or a symmetric model would never leave its symmetric states.
+    uneven = np.cos(2.4 * np.arange(len(scales)))
+    sizes = np.where(is_population, state, scales)
+    return np.where(sizes == 0, 1e-4 * scales, state + share * uneven * sizes)
+
+
+def starts_near(census: Census, scales: Floats, is_population: Flags) -> list[Floats]:
+    """Beside each equilibrium that a cycle may surround."""
+    starts = []
+    for i in np.flatnonzero(census.is_restless):
+        state, others = census.states[i], np.delete(census.states, i, axis=0)
+        gap = (np.abs(others - state) / scales).max(axis=1).min(initial=1)
+        starts.append(beside(state, scales, is_population, min(0.05, 0.2 * gap)))
+    return starts
+
+
+def far_starts(scales: Floats, lacks_origin: bool) -> list[Floats]:
+    """Well away from every equilibrium, where a large cycle may be found, or extinction."""
+    factors = [[3.0, 0.4, 1.7], *[[1e-3, 2.0], [2.0, 1e-3]] * lacks_origin]
+    return [scales * np.resize(each, len(scales)) for each in factors]
 
 
 @lru_cache(maxsize=16)

@@ -29,13 +29,13 @@ from stageapp.analysis.cycles.system import system_of
 from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.ranges import checked_range
+from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.cycles import (
     BranchEnd,
     Change,
     CycleBranch,
     CycleDiagram,
     CyclePoint,
-    Fate,
     RunEnd,
 )
 from stageapp.analysis.results.equilibria import Branch, Diagram, LongRun, SpecialPoint
@@ -264,13 +264,13 @@ class _CycleDiagramBuilder:
             scenario = self._scenario.changed({self._name: value})
             settling = Settling(scenario, True, self._task.quiet())
             found = settling.result()
-            if found.fate is Fate.IRREGULAR and is_stable_at(self._known, value):
+            if found.kind is AttractorKind.IRREGULAR and is_stable_at(self._known, value):
                 # It may only be slow to reach what is stable here.
                 found = find_attractor(scenario, task=self._task.quiet())
         except StageAppError:
             return False
-        if found.fate not in (Fate.CYCLE, Fate.IRREGULAR):
-            return found.fate is Fate.UNSETTLED and not settling.is_lost
+        if found.kind not in (AttractorKind.CYCLE, AttractorKind.IRREGULAR):
+            return found.kind is AttractorKind.UNDECIDED and not settling.look.too_deep
         self._simulated[value] = found
         orbit, cycle = settling.orbit, found.cycle
         is_new = orbit and cycle and not is_on(self._branches, value, cycle)

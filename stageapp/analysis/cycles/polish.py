@@ -11,7 +11,7 @@ from stageapp.analysis.cycles.describe import by_name, described, extremes, meet
 from stageapp.analysis.cycles.floquet import Multipliers, spectrum_of
 from stageapp.analysis.cycles.mesh import Mesh
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
-from stageapp.analysis.cycles.run import Repeat, Run
+from stageapp.analysis.cycles.rhythm import Repeat, Rhythm
 from stageapp.analysis.cycles.seeds import from_run, problem_of
 from stageapp.analysis.results.cycles import Cycle
 from stageapp.task import Task
@@ -33,7 +33,7 @@ class Polished:
         return self.spectrum.is_neutral() if self.is_solved else self.spectrum.is_neutral(1e-3)
 
 
-def polished(run: Run, repeat: Repeat, seasonal: bool, task: Task) -> Polished:
+def polished(run: Rhythm, repeat: Repeat, seasonal: bool, task: Task) -> Polished:
     """By collocation. Raises `NotSolved`."""
     problem = replace(problem_of(run.solution.scenario, run.present, run.sizes), seasonal=seasonal)
     seed = from_run(problem, run.solution, repeat.start, repeat.period, task)
@@ -81,12 +81,12 @@ def finished(found: Polished, quick: bool, task: Task) -> Cycle:
     return described(finer, spectrum_of(finer, task), max(error, 1e-12))
 
 
-def as_simulated(run: Run, repeat: Repeat, seasonal: bool) -> Cycle:
+def as_simulated(run: Rhythm, repeat: Repeat, seasonal: bool) -> Cycle:
     """The last period of the run itself, with an interval for each of its steps."""
     solution, model = run.solution, run.solution.scenario.model
     mesh = Mesh(np.unique(np.clip((run.steps - repeat.start) / repeat.period, 0, 1)))
     times = repeat.start + repeat.period * mesh.phases
-    states = solution(times) * (run.present & ~np.isin(solution.names, model.tallies))
+    states = solution(times) * run.present
     catch = None
     if model.catch:
         # A node at a switch belongs to the step before it.

@@ -13,28 +13,27 @@ from stageapp.analysis.bifurcation.diagram import bifurcate
 from stageapp.analysis.features import features_of
 from stageapp.analysis.harvest.current_yield import swings_at
 from stageapp.analysis.harvest.efforts import checked_efforts
+from stageapp.analysis.harvest.fishery import Fishery
 from stageapp.analysis.harvest.open_access import find_open_access
-from stageapp.analysis.harvest.seasonal_fishery import SeasonalFishery
+from stageapp.analysis.harvest.simulated_fishery import SimulatedFishery
 from stageapp.analysis.harvest.steady_fishery import SteadyFishery
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.harvest import (
     Economics,
     Harvest,
     NoOptimum,
+    NothingLasts,
     Optimum,
     Prices,
     YieldGrid,
 )
 from stageapp.analysis.theory.criteria import closed_form_optimum
-from stageapp.analysis.wording.cautions import cautions, without_a_cycle
+from stageapp.analysis.wording import harvest as words
 from stageapp.model.level import level_of
 from stageapp.model.scenario import Scenario
 from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
 
-Fishery = SteadyFishery | SeasonalFishery
-
-_AVERAGED = "These yields belong to the model with averaged coefficients."
 _ROOM = 1.12  # beyond the last thing that a chart marks
 _AHEAD = 1.25  # of the current effort, where that lies further out
 _WIDEST = 8.0  # times the best effort, so that the peak is not squeezed against the axis
@@ -53,8 +52,11 @@ def best_yield(
     With `near`, the optimum of a scenario much like this one, the search is several times
     quicker and looks only around that. Raises `NoCatch` or `NoOptimum`.
     """
-    fishery = _fishery(scenario, efforts, averaged, task or Task())
-    return fishery.optimum_near(near) if near else fishery.optimum()
+    task = task or Task()
+    best = _optimum(scenario, _fishery(scenario, efforts, averaged, task), near, task)[1]
+    if isinstance(best, NoOptimum):
+        raise best
+    return best
 
 
 def analyse_harvest(
@@ -73,15 +75,16 @@ def analyse_harvest(
     task = task or Task()
     fishery = _fishery(scenario, efforts, averaged, task)
     charges = prices.charges(fishery.names) if prices else None
-    seasonal = isinstance(fishery, SeasonalFishery)
+    fishery, best = _optimum(scenario, fishery, None, task)
+    seasonal = fishery.is_simulated
     averaged = not seasonal and _has_seasons(scenario, fishery.names)
     if averaged:
-        fishery.warnings[_AVERAGED] = None
+        fishery.warnings[words.AVERAGED] = None
     result = Harvest(scenario, fishery.names, seasonal, averaged, fishery.tolerance, None)
-    try:
-        result = _with_optimum(result, fishery)
-    except NoOptimum as error:
-        result = replace(result, problem=str(error))
+    if isinstance(best, NoOptimum):
+        result = replace(result, problem=str(best))
+    else:
+        result = _with_optimum(result, fishery, best)
     task.report(0.4)
     if prices and charges is not None and result.best:
         result = replace(result, economics=_economics(fishery, result.best, prices, charges))
@@ -92,14 +95,13 @@ def analyse_harvest(
     if result.best and not result.best.stable and not averaged:
         task.publish(lambda: result)
         try:
-            swings = swings_at(scenario, result.best, task.quiet())
+            swings = swings_at(scenario, result.best, seasonal, task.quiet())
         except SimulationError as error:
-            failure = f"The mean yield of the cycle could not be found. {error}"
+            failure = words.no_mean_yield(str(error))
             return replace(result, warnings=(*result.warnings, failure))
-        if swings is None:
-            assert isinstance(fishery, SteadyFishery)
+        if swings is None and isinstance(fishery, SteadyFishery):
             stable = fishery.best_stable(result.best)
-            found = without_a_cycle(scenario.model, result.cautions, stable)
+            found = words.without_a_cycle(scenario.model, result.cautions, stable)
             return replace(result, cautions=MappingProxyType(found))
         return replace(result, swings=swings)
     return result
@@ -114,16 +116,37 @@ def _fishery(
 ) -> Fishery:
     names = checked_efforts(scenario.model, efforts)
     is_simulated = not averaged and _has_seasons(scenario, names)
-    return (SeasonalFishery if is_simulated else SteadyFishery)(scenario, names, task)
+    return (SimulatedFishery if is_simulated else SteadyFishery)(scenario, names, task)
 
 
-def _with_optimum(result: Harvest, fishery: Fishery) -> Harvest:
-    best, model = fishery.optimum(), result.scenario.model
+def _optimum(
+    scenario: Scenario, fishery: Fishery, near: Optimum | None, task: Task
+) -> tuple[Fishery, Optimum | NoOptimum]:
+    """Tried by runs. If they keep up a catch that no equilibrium gives, they take over."""
+    best: Optimum | NoOptimum
+    try:
+        best = fishery.optimum_near(near) if near else fishery.optimum()
+    except NoOptimum as error:
+        best = error
+    if not isinstance(fishery, SteadyFishery) or _has_seasons(scenario, fishery.names):
+        return fishery, best
+    if isinstance(best, NothingLasts) or (isinstance(best, Optimum) and best.catch <= 0):
+        if fishery.is_caught_in_runs():
+            runs = SimulatedFishery(scenario, fishery.names, task)
+            runs.warnings[words.ONLY_IN_SWINGS] = None
+            return _optimum(scenario, runs, None, task)
+    elif isinstance(best, Optimum) and not near and not fishery.keeps_up(best):
+        fishery.warnings[words.not_kept_up(scenario.model, best.practical)] = None
+    return fishery, best
+
+
+def _with_optimum(result: Harvest, fishery: Fishery, best: Optimum) -> Harvest:
+    model = result.scenario.model
     collapses = {
         name: None if name in best.unbounded else fishery.collapse(best, name)
         for name in fishery.names
     }
-    found = cautions(model, best, fishery.unfished, fishery.other_outcome(best), collapses)
+    found = words.cautions(model, best, fishery.unfished, fishery.other_outcome(best), collapses)
     return replace(
         result,
         best=best,
@@ -152,7 +175,7 @@ def _with_curves(result: Harvest, fishery: Fishery, task: Task) -> Harvest:
         mesh = np.meshgrid(*axes.values())
         rest = [result.best.efforts[n] if result.best else 0.0 for n in fishery.names[2:]]
         efforts = np.column_stack(np.broadcast_arrays(*(each.ravel() for each in mesh), *rest))
-        fields: Iterator[Any] = (each.reshape(mesh[0].shape) for each in fishery.survey(efforts))
+        fields: Iterator[Any] = (each.reshape(mesh[0].shape) for each in fishery.yields(efforts))
         result = replace(result, grid=YieldGrid(MappingProxyType(axes), *fields))
     if len(names) == 1 and not result.seasonal:
         diagram = bifurcate(

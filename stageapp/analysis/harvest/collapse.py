@@ -1,29 +1,41 @@
 """Where rising effort loses the stock that it catches.
 
 Each step of effort over which a stock falls steeply is cut into parts, again and again. A slope
-flattens out under that, and only a jump or the end of the stock remains.
+flattens out under that, and only a jump or the end of the stock remains. Runs then look for a loss
+on the way there, where the equilibrium is unstable, and try the threshold itself.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
+from stageapp.analysis.attractors.limit_set import limit_set_beside
+from stageapp.analysis.attractors.starts import consistent, held_at
 from stageapp.analysis.harvest.efforts import caught_by
-from stageapp.analysis.harvest.yield_surface import YieldSurface
+from stageapp.analysis.harvest.lasting import lasts
+from stageapp.analysis.harvest.simulated_fishery import SimulatedFishery
+from stageapp.analysis.harvest.yield_surface import Samples, YieldSurface
+from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Flags, Floats
-from stageapp.analysis.numerics.bracketing import first_failure
+from stageapp.analysis.numerics.bracketing import bisect, first_failure
+from stageapp.analysis.results.attractors import AttractorKind, LimitSet
 from stageapp.analysis.results.harvest import Collapse, Optimum
 from stageapp.analysis.wording.naming import species_in
 
 # Steps beyond the optimum, in units of its effort. Each stretch is tried only if need be.
 _STRETCHES = np.geomspace(1e-2, 2.4, 33), np.geomspace(2.8, 30, 16), np.geomspace(36, 1e6, 80)
-_DROP = 0.75  # a stock that falls below this share in no distance at all has jumped
 _LEVEL = 0.95  # one that keeps this share over the last stretch has stopped falling
 _PARTS = 8
 _MOST_SUSPECTS = 6
 _FULL_SEARCHES = 1  # after these cuts, the equilibria at a step's ends lead to those inside
 _NARROW = 1e-10
 _OUT_OF_SIGHT = 1e-22
+_ON_THE_WAY = np.append(np.linspace(0, 1, 36)[1:-1], [0.99, 0.999, 0.9999])
+_MOST_RUNS = 10
+_RUNS_TELL = 1e-5  # of a threshold that runs locate
+_BEYOND = 0.01
 
 
 class _Stocks:
@@ -45,10 +57,17 @@ class _Stocks:
         efforts[:, self._column] = places.ravel()
         return efforts
 
-    def all_unstable(self, place: float) -> bool:
-        """There are equilibria, yet none lasts, as when a closure holds the stock at a level."""
-        found = self._surface.at(self._efforts(np.array([place])))
-        return bool(len(found) and not found.sustainable.any())
+    def richest(self, places: Floats) -> Samples:
+        """At each place where there is one, the sustainable equilibrium with most of the stocks."""
+        found = self._surface.at(self._efforts(places), self._state)
+        sizes = found.states @ np.any(self._members, axis=0)
+        order = np.lexsort((sizes, found.rows))
+        found = found[order[(found.sustainable & (sizes > 0))[order]]]
+        return found[np.diff(found.rows, append=len(places)) > 0]
+
+    def have_fallen(self, before: Floats, after: LimitSet, species: Sequence[str]) -> bool:
+        own = np.any([m for m, n in zip(self._members, self.names, strict=True) if n in species], 0)
+        return bool(after.minimum) and after.minimum @ own < tolerances.COLLAPSED * before @ own
 
     def can_return(self, places: Floats, lost: Flags) -> Flags:
         """Where no equilibrium lasts without the `lost` stocks."""
@@ -73,10 +92,60 @@ class _Stocks:
 def find_collapse(
     surface: YieldSurface, best: Optimum, effort: str, scale: float
 ) -> Collapse | None:
-    """The first effort from the optimum up where a caught species fades out or jumps down."""
+    """The first effort from the optimum up where a caught species is lost, or jumps down."""
     stocks, start = _Stocks(surface, best, effort), best.efforts[effort]
     if not stocks.names:
         return None
+    found = _end_of_equilibria(stocks, start, scale)
+    if surface.steady.averaged:  # no run can try that model
+        return found
+    places = start + (start or scale) * np.concatenate(_STRETCHES[:2])
+    places = start + found.margin * _ON_THE_WAY if found else places
+    if (not found or found.margin) and (loss := _loss_in_swings(surface, stocks, start, places)):
+        return loss
+    return found and _tried(surface, stocks, best, effort, found)
+
+
+def _loss_in_swings(
+    surface: YieldSurface, stocks: _Stocks, start: float, places: Floats
+) -> Collapse | None:
+    def holds(place: float) -> bool:
+        found = stocks.richest(np.array([place]))
+        return not len(found) or lasts(surface, found)
+
+    found = stocks.richest(places)
+    unstable = np.flatnonzero(found.cycles)
+    spread = np.linspace(0, len(unstable) - 1, min(len(unstable), _MOST_RUNS)).round().astype(int)
+    good = start
+    for i in sorted({*unstable[spread], *np.flatnonzero(~found.cycles)}):
+        place = float(places[found.rows[i]])
+        if not lasts(surface, found[[i]]):
+            good, _ = bisect(holds, good, place, _RUNS_TELL * place)
+            margin = good - start if good - start > _RUNS_TELL * good else 0.0
+            return Collapse(good, margin, True, (*stocks.names,))
+        good = place
+    return None
+
+
+def _tried(
+    surface: YieldSurface, stocks: _Stocks, best: Optimum, effort: str, found: Collapse
+) -> Collapse | None:
+    """If the stock outlives its equilibria, or the search only lost them, runs take over."""
+    last = stocks.richest(np.array([found.effort - _BEYOND * found.margin]))
+    state = last.states[0] if len(last) else np.array([*best.state.values()])
+    beyond = (1 + _BEYOND) * found.effort
+    scenario = surface.steady.scenario.changed({**best.efforts, effort: beyond})
+    after = limit_set_beside(scenario, state, surface.task)
+    has_gone = not {*found.species} <= {*after.present}
+    if has_gone or (found.sudden and stocks.have_fallen(state, after, found.species)):
+        return found
+    if after.kind is AttractorKind.UNDECIDED:
+        return replace(found, certain=False)
+    runs = SimulatedFishery(held_at(consistent(scenario), state), surface.names, surface.task)
+    return runs.collapse(best, effort, beyond)
+
+
+def _end_of_equilibria(stocks: _Stocks, start: float, scale: float) -> Collapse | None:
     places, sizes = np.array([[start]]), np.array([[stocks.full]])
     for stretch in _STRETCHES:
         if sizes.all():
@@ -84,7 +153,7 @@ def find_collapse(
             places, sizes = np.hstack([places, more]), np.hstack([sizes, stocks.sizes(more)])
 
     for cuts in count():
-        falls = sizes[:, 1:] < _DROP * sizes[:, :-1]
+        falls = sizes[:, 1:] < tolerances.COLLAPSED * sizes[:, :-1]
         rows, cells = np.nonzero(falls.any(axis=-1))
         if not len(rows):
             return None
@@ -118,5 +187,4 @@ def find_collapse(
         threshold = float(lows[0] if sudden else highs[highs <= highs[0] * (1 + 1e-6)].max())
     margin = threshold - start if threshold - start > 1e-7 * threshold else 0.0
     species = tuple(np.array(stocks.names)[lost].tolist())
-    certain = not (sudden and stocks.all_unstable(1.001 * highs[0]))
-    return Collapse(threshold, margin, sudden, species, certain)
+    return Collapse(threshold, margin, sudden, species)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stageapp.analysis.attractors.starts import beside, consistent, held_at
 from stageapp.analysis.cycles.attractor import find_attractor
 from stageapp.analysis.cycles.diagram import follow_cycles
 from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.features import features_of
-from stageapp.analysis.results.cycles import CycleDiagram, Fate, RunEnd
+from stageapp.analysis.results.attractors import AttractorKind
+from stageapp.analysis.results.cycles import CycleDiagram, RunEnd
 from stageapp.analysis.results.equilibria import Kind
 from stageapp.analysis.results.harvest import Harvest, Optimum
 from stageapp.model.scenario import Scenario
@@ -30,7 +32,10 @@ class CurrentYield:
 def current_yield(scenario: Scenario, task: Task | None = None) -> CurrentYield:
     """Raises `SimulationError` if the run fails."""
     found = find_attractor(scenario, quick=True, task=task)
-    if found.fate not in (Fate.CYCLE, Fate.IRREGULAR) or not features_of(scenario).has_equilibria:
+    if (
+        found.kind not in (AttractorKind.CYCLE, AttractorKind.IRREGULAR)
+        or not features_of(scenario).has_equilibria
+    ):
         return CurrentYield(found, None)
     low, high = (np.array(list(each.values())) for each in (found.minimum, found.maximum))
     slack = _NUDGE * (high - low) + 1e-6 * np.abs(high).max()
@@ -50,26 +55,23 @@ def cycles_along(harvest: Harvest, task: Task | None = None) -> CycleDiagram | N
     return follow_cycles(harvest.scenario, harvest.diagram, task=task)
 
 
-def swings_at(scenario: Scenario, best: Optimum, task: Task) -> RunEnd | None:
+def swings_at(scenario: Scenario, best: Optimum, is_simulated: bool, task: Task) -> RunEnd | None:
     """The swings around an optimum that is not stable, or None if runs from beside it leave.
 
-    Under seasons, where the history leads. That raises `SimulationError` if the run fails.
+    For a simulated optimum, where the history leads. That may raise `SimulationError`.
     """
     scenario = scenario.changed(best.efforts)
-    if not features_of(scenario).has_equilibria:
+    if is_simulated:
         return find_attractor(scenario, quick=True, task=task)
-    states, centre = scenario.model.states, np.array(list(best.state.values()))
-    is_population = np.array([not each.signed for each in states.values()])
+    centre = np.array(list(best.state.values()))
+    is_population = np.array([not each.signed for each in scenario.model.states.values()])
     for nudge in (_NUDGE, 1e-3):  # a small cycle may have a small basin
-        # Unequal nudges, or a symmetric model would never leave its symmetric states.
-        start = centre * (1 - nudge / np.arange(1, len(centre) + 1))
-        history = {
-            n: None if states[n].cohort else float(x) for n, x in zip(states, start, strict=True)
-        }
+        start = beside(centre, np.abs(centre), is_population, nudge)
         with suppress(SimulationError):
-            found = find_attractor(scenario.changed(history=history), quick=True, task=task)
+            found = find_attractor(held_at(consistent(scenario), start), quick=True, task=task)
             low, high = (np.array(list(each.values())) for each in (found.minimum, found.maximum))
-            has_left = found.fate is Fate.STEADY and not np.allclose(high, centre, rtol=_NUDGE)
+            is_at_rest = found.kind is AttractorKind.STEADY
+            has_left = is_at_rest and not np.allclose(high, centre, rtol=_NUDGE)
             if not (has_left or (low < -1e-6 * centre)[is_population].any()):
                 return found
     return None

@@ -3,19 +3,11 @@
 from collections.abc import Sequence
 
 from stageapp.analysis.results.harvest import NoCatch
+from stageapp.analysis.wording.harvest import NAME_THE_EFFORT, NO_CATCH, NO_EFFORT
 from stageapp.errors import StageAppError
 from stageapp.model.expression import names_in
 from stageapp.model.model import Model
 from stageapp.model.scenario import require_name
-
-NO_CATCH = (
-    "This model has no catch, so it has no yield. To harvest a state, take the catch out of "
-    'its rate and name it too, as in catch = "E*x".'
-)
-NO_EFFORT = (
-    "The catch depends on no parameter, so there is no effort to vary. Write it with one, "
-    'as in catch = "E*x".'
-)
 
 
 def efforts_of(model: Model) -> tuple[str, ...]:
@@ -38,9 +30,7 @@ def checked_efforts(model: Model, efforts: str | Sequence[str] | None) -> tuple[
     if not names and not efforts_of(model):
         raise StageAppError(NO_EFFORT)
     if not names and not model.efforts and len(efforts_of(model)) != 1:
-        raise StageAppError(
-            "Name the effort to vary: no parameter of this model is marked with effort = true."
-        )
+        raise StageAppError(NAME_THE_EFFORT)
     return names or efforts_of(model)[:1]
 
 

@@ -9,8 +9,8 @@ from stageapp.analysis.harvest.local_problem import FARTHEST
 from stageapp.analysis.harvest.yield_surface import Samples, YieldSurface
 from stageapp.analysis.numerics.arrays import Floats, Indices
 from stageapp.analysis.numerics.sampling import spread_points
-from stageapp.analysis.results.harvest import NoOptimum
-from stageapp.model.wording import listing
+from stageapp.analysis.results.harvest import NoOptimum, NothingLasts
+from stageapp.analysis.wording import harvest as words
 
 # Times the slider's end, which is only a hint: closely near it, and coarsely far away.
 _EVERY_SCALE = np.concatenate(
@@ -47,15 +47,17 @@ def effort_scales(surface: YieldSurface) -> tuple[Floats, Samples]:
     return scales, Samples.joined(seen)
 
 
-def global_optimum(surface: YieldSurface, scales: Floats, seen: Samples) -> Samples:
+def sampled(surface: YieldSurface, scales: Floats, seen: Samples) -> Samples:
+    """Those already `seen`, and many more round the scales."""
+    return Samples.joined([seen, surface.at(_design(len(scales)) * scales)])
+
+
+def global_optimum(surface: YieldSurface, scales: Floats, samples: Samples) -> Samples:
     """The sustainable equilibrium of the greatest worth. Raises `NoOptimum`."""
-    samples = Samples.joined([seen, surface.at(_design(len(scales)) * scales)])
     _refuse_runaway(surface, samples, scales)
     samples = samples[(samples.efforts / scales).max(axis=1) <= FARTHEST]
     if not samples.sustainable.any():
-        raise NoOptimum(
-            "At no effort is there an equilibrium that can last, so no yield is sustainable."
-        )
+        raise NothingLasts(words.NOTHING_LASTS)
     best = _climb_all(surface, samples, scales)
     best = _look_around(surface, best, scales)
     _refuse_runaway(surface, Samples.joined([samples, best]), scales)
@@ -171,13 +173,7 @@ def _refuse_runaway(surface: YieldSurface, samples: Samples, scales: Floats) -> 
     subject = "profit" if surface.charges.any() else "yield"
     if reach[top] > FARTHEST / 10 and worth[top] > 1.01 * nearer:
         far = np.array(surface.names)[lasting.efforts[top] > FARTHEST / 10 * scales]
-        raise NoOptimum(
-            f"The {subject} grows without limit as {listing(far)} grows, so there is no best "
-            "harvest. Check that the catch is taken out of the population's rate."
-        )
+        raise NoOptimum(words.without_limit(subject, far.tolist()))
     others = np.delete(np.abs(worth), top)
     if worth[top] > _RUNAWAY * others.max(initial=0) > 0:
-        raise NoOptimum(
-            f"At some effort the population and its {subject} grow without limit, so there is "
-            "no best harvest."
-        )
+        raise NoOptimum(words.without_limit(subject, ()))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
@@ -42,17 +43,21 @@ def described(surface: YieldSurface, best: Samples, scales: Floats) -> Optimum:
         there = surface.at(practical[None, :], best.states)
         shortfall = float(best.catch[0] - there.largest(there.catch, 1)[0])
     movable = np.array([name not in ties for name in names]) & ~endless
-    return Optimum(
-        catch=float(best.catch[0]),
-        efforts=MappingProxyType(dict(zip(names, best.efforts[0].tolist(), strict=True))),
-        state=MappingProxyType(
-            dict(zip(surface.model.states, best.states[0].tolist(), strict=True))
-        ),
-        stable=not best.cycles[0],
+    return replace(
+        plain_optimum(surface, best),
         ties=MappingProxyType(ties),
         tradable=_tradable(surface, best, scales, movable),
         unbounded=MappingProxyType(unbounded),
         shortfall=shortfall,
+    )
+
+
+def plain_optimum(surface: YieldSurface, best: Samples) -> Optimum:
+    return Optimum(
+        float(best.catch[0]),
+        MappingProxyType(dict(zip(surface.names, best.efforts[0].tolist(), strict=True))),
+        MappingProxyType(dict(zip(surface.model.states, best.states[0].tolist(), strict=True))),
+        stable=not best.cycles[0],
     )
 
 

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from stageapp.analysis.attractors.census import Census, take_census
-from stageapp.analysis.attractors.classifier import Fates
-from stageapp.analysis.attractors.starts import consistent, held_at
+from stageapp.analysis.attractors.classifier import Classifier
+from stageapp.analysis.attractors.starts import consistent, far_starts, held_at, starts_near
 from stageapp.analysis.equilibria.problem import held_constant
 from stageapp.analysis.features import features_of
 from stageapp.analysis.maps.defining import ParameterPlane
 from stageapp.analysis.maps.grid import Numbering, centres, evaluate_all, in_chunks
 from stageapp.analysis.numerics.arrays import Codes, Floats
-from stageapp.analysis.results.attractors import Ending, Way
+from stageapp.analysis.results.attractors import AttractorClass, AttractorKind
 from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
@@ -23,10 +23,10 @@ from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import core_count, parallel_map
-from stageapp.solve.open_run import OpenRun
+from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
 
-Endings = tuple[Ending, ...]
+Attractors = tuple[AttractorClass, ...]
 
 _WORK_PER_CHUNK = 6000  # cells × states²
 FEW_STARTS, _MANY_STARTS = 8, 20
@@ -37,28 +37,28 @@ _MOST_STEPS = 2500
 class Linearly(NamedTuple):
     """What the equilibria of a cell say."""
 
-    stable: Endings
-    swinging: Endings  # about equilibria that are unstable, though nobody can invade them
+    stable: Attractors
+    swinging: Attractors  # about equilibria that are unstable, though nobody can invade them
     is_restless: bool
     is_undecided: bool
 
-    def endings(self, seen: Seen | None) -> Endings:
+    def attractors(self, seen: Seen | None) -> Attractors:
         """With what runs have shown, if there were any. Empty if undecided."""
         if self.is_undecided:
             return ()
         if seen is None:
             return self.stable + self.swinging
-        found = self.stable + tuple(each for each in seen.endings if each not in self.stable)
-        if seen.is_unsettled and not any(each.way is Way.CYCLING for each in found):
+        found = self.stable + tuple(each for each in seen.attractors if each not in self.stable)
+        if seen.is_unsettled and not any(each.kind is AttractorKind.CYCLING for each in found):
             # With nowhere to rest, swings go on. Otherwise they may yet end at an equilibrium.
             return () if self.stable else found + self.swinging
         return found
 
 
 class Seen(NamedTuple):
-    """What runs add: the endings that are not equilibria."""
+    """What runs add: the attractors that are not equilibria."""
 
-    endings: Endings = ()
+    attractors: Attractors = ()
     is_unsettled: bool = False  # a run from beside an unstable equilibrium did not settle
 
 
@@ -117,14 +117,17 @@ class OutcomeGrid:
             self.codes[cell], self._censuses[cell] = known[key], (census, row)
 
     def _read(self, is_drained: bool, features: tuple[bytes, ...]) -> Linearly:
-        def endings(way: Way, mark: int) -> list[Ending]:
+        def attractors(kind: AttractorKind, mark: int) -> list[AttractorClass]:
             rows = [list(row[4:]) for row in features if row[mark]]
-            return [Ending(way, species_in(self._model, row)) for row in rows]
+            return [AttractorClass(kind, species_in(self._model, row)) for row in rows]
 
-        stable = [*[Ending(Way.BELOW_ZERO)] * is_drained, *endings(Way.STEADY, 0)]
+        stable = [
+            *[AttractorClass(AttractorKind.BELOW_ZERO)] * is_drained,
+            *attractors(AttractorKind.STEADY, 0),
+        ]
         return Linearly(
             tuple(stable),
-            tuple(dict.fromkeys(endings(Way.CYCLING, 1))),
+            tuple(dict.fromkeys(attractors(AttractorKind.CYCLING, 1))),
             any(row[2] for row in features),
             any(row[3] for row in features),
         )
@@ -141,19 +144,25 @@ class OutcomeGrid:
             return None
         whole, row = self._censuses[cell]
         census = whole.of_row(row)
-        fates = Fates(self._model, census, self._plane.steady.scales)
+        scales = self._plane.steady.scales
+        classifier = Classifier(scenario, scales, census.states, census.stable())
 
         def settles(start: Floats) -> bool:
-            run = fates.begin(held_at(scenario, start), self._task)
-            return isinstance(run, OpenRun) and bool(fates.follow(run, _MOST_STEPS))
+            with suppress(SimulationError):
+                run = classifier.begin(held_at(scenario, start), self._task)
+                found = classifier.follow(run, _MOST_STEPS).attractor
+                return bool(found and found.attracts)
+            return False
 
-        near = [settles(start) for start in fates.starts_near(census)]
-        for start in fates.far_starts() if not near or linearly.stable else ():
-            settles(start)
-        steady = [each for each in linearly.stable if each.way is Way.STEADY]
-        found = [each.ending for each in fates.attractors if each.ending not in steady]
+        starts = starts_near(census, classifier.scales, classifier.is_population)
+        near = [settles(start) for start in starts]
+        if not near or linearly.stable:
+            for start in far_starts(classifier.scales, classifier.lacks_origin):
+                settles(start)
+        steady = [each for each in linearly.stable if each.kind is AttractorKind.STEADY]
+        found = [each.type for each in classifier.attractors if each.type not in steady]
         seen = Seen(tuple(dict.fromkeys(found)), bool(linearly.swinging) and not all(near))
-        return None if set(linearly.endings(seen)) == set(linearly.endings(None)) else seen
+        return None if set(linearly.attractors(seen)) == set(linearly.attractors(None)) else seen
 
     def _scenario_at(self, cell: int) -> Scenario | None:
         """None if the seasons are written into the rates, where no run can average them."""

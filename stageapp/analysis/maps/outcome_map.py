@@ -22,20 +22,17 @@ from stageapp.analysis.maps.grid import (
     nearest_cells,
     on_boundaries,
 )
-from stageapp.analysis.maps.outcome_grid import Endings, OutcomeGrid
+from stageapp.analysis.maps.outcome_grid import Attractors, OutcomeGrid
 from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
 from stageapp.analysis.numerics.ranges import checked_range
-from stageapp.analysis.results.attractors import Outcome, outcome_of
+from stageapp.analysis.results.attractors import AttractorKind, Regime
 from stageapp.analysis.theory.criteria import where_criteria_hold
+from stageapp.analysis.wording.attractors import UNDECIDED_CELLS, regime_name
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
 _WORK_OF_A_LATTICE = 45_000  # cells × states², beyond which only boundaries are refined
-_UNDECIDED = (
-    "Where the map is undecided, a root lies too near the imaginary axis (as it does when the "
-    "equilibria form a curve), or runs failed or did not settle."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +44,12 @@ class OutcomeMap:
     x: Floats  # (columns,): the centres of the cells
     y: Floats  # (rows,)
     codes: Codes  # (rows, columns): indices into `outcomes`
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[Regime, ...]
     curves: tuple[Boundary, ...]
     averaged: bool
     warnings: tuple[str, ...]
 
-    def at(self, x: float, y: float) -> Outcome | None:
+    def at(self, x: float, y: float) -> Regime | None:
         """In the cell that holds this point, or None if it is off the map."""
         code = code_at(self.codes, (self.x_range, self.y_range), x, y)
         return None if code is None else self.outcomes[code]
@@ -93,13 +90,29 @@ def _span_of(model: Model, name: str, given: Span | None) -> Span:
     return checked_range(*(given or (parameter.minimum, parameter.maximum)))
 
 
+def _regime(model: Model, attractors: Attractors) -> Regime:
+    ranked = tuple(sorted(attractors, key=lambda each: each.rank))
+    name = regime_name(model, ranked)
+    match ranked:
+        case ():
+            return Regime(name, "undecided", ranked)
+        case [(AttractorKind.CYCLING, _)]:
+            return Regime(name, "cycling", ranked)
+        case [(AttractorKind.UNBOUNDED, _)]:
+            return Regime(name, "unbounded", ranked)
+        case [only]:
+            lasts = only.kind is AttractorKind.STEADY and (only.present or not model.species)
+            return Regime(name, "persists" if lasts else "extinct", ranked)
+    return Regime(name, "bistable", ranked)
+
+
 class _Mapping:
     def __init__(self, plane: ParameterPlane, size: int, task: Task) -> None:
         self._plane, self._size, self._task = plane, size, task
-        self._survey = OutcomeGrid(plane, size, task)
+        self._grid = OutcomeGrid(plane, size, task)
         self._search = CurveSearch(plane, task)
-        self._regions = np.zeros((size, size), np.int64)  # codes of `Survey.linearly`
-        self._seen = np.zeros((size, size), np.int64)  # codes of `Survey.seen`
+        self._regions = np.zeros((size, size), np.int64)  # codes of `OutcomeGrid.linearly`
+        self._seen = np.zeros((size, size), np.int64)  # codes of `OutcomeGrid.seen`
         self._is_recounted = np.zeros((size, size), bool)
 
     def run(self, with_curves: bool) -> OutcomeMap:
@@ -109,41 +122,37 @@ class _Mapping:
         if with_curves:
             self._find_curves()
         # A cycle that no equilibrium betrays is most often found beside a Hopf curve.
-        moods = [each.is_restless + 2 * bool(each.stable) for each in self._survey.linearly.things]
-        pictures = follow_boundaries(
-            self._size, self._survey.simulate, np.take(moods, self._regions)
-        )
+        moods = [each.is_restless + 2 * bool(each.stable) for each in self._grid.linearly.things]
+        pictures = follow_boundaries(self._size, self._grid.simulate, np.take(moods, self._regions))
         for level, picture in enumerate(pictures):
             self._seen = picture
             self._show(1 - 0.3 / (level + 1))
         return self._result(is_final=True)
 
     def _count_lattices(self) -> None:
-        survey, size, n = self._survey, self._size, self._plane.steady.equations.n
+        grid, size, n = self._grid, self._size, self._plane.steady.equations.n
         for level, lattice in enumerate(lattices(size)):
             cells = cells_of(lattice, size).ravel()
             if level and (len(lattice) == size or len(cells) * n * n > _WORK_OF_A_LATTICE):
                 break
-            survey.count(cells[survey.codes[cells] < 0])
-            self._regions = survey.codes[nearest_cells(lattice, size)]
+            grid.count(cells[grid.codes[cells] < 0])
+            self._regions = grid.codes[nearest_cells(lattice, size)]
             self._show(0.8 * len(cells) / size**2 if len(lattice) < size else 0.2)
 
     def _recount_boundaries(self, also: Flags | bool = False) -> None:
         """This sharpens them, and removes false ones, where an equilibrium was missed."""
         while (wanted := (on_boundaries(self._regions) | also) & ~self._is_recounted).any():
-            self._survey.recount(np.flatnonzero(wanted))
+            self._grid.recount(np.flatnonzero(wanted))
             self._is_recounted |= wanted
-            self._regions = np.where(
-                wanted, self._survey.codes.reshape(wanted.shape), self._regions
-            )
+            self._regions = np.where(wanted, self._grid.codes.reshape(wanted.shape), self._regions)
 
     def _find_curves(self) -> None:
         lines = self._search.lines()
         for done, line in enumerate(lines, 1):
             self._search.along(*line)
             self._show(0.3 + 0.3 * done / len(lines))
-        stable: Numbering[Endings] = Numbering()
-        known = self._survey.linearly.things
+        stable: Numbering[Attractors] = Numbering()
+        known = self._grid.linearly.things
         by_code = [-1 if each.is_undecided else stable.of(each.stable) for each in known]
         self._search.explain(np.take(by_code, self._regions))
         # A region too thin for the lattices still has curves for its borders.
@@ -154,17 +163,18 @@ class _Mapping:
         self._task.publish(self._result)
 
     def _result(self, is_final: bool = False) -> OutcomeMap:
-        plane, survey, size = self._plane, self._survey, self._size
-        linearly, seen = survey.linearly.things, survey.seen.things
+        plane, grid, size = self._plane, self._grid, self._size
+        linearly, seen = grid.linearly.things, grid.seen.things
         pairs, inverse = np.unique(self._regions * len(seen) + self._seen, return_inverse=True)
         found = [
-            outcome_of(plane.steady.model, linearly[region].endings(seen[runs]))
+            _regime(plane.steady.model, linearly[region].attractors(seen[runs]))
             for region, runs in (divmod(pair, len(seen)) for pair in pairs.tolist())
         ]
         outcomes = sorted(
-            set(found), key=lambda o: (len(o.endings) or 99, [each.rank for each in o.endings])
+            set(found),
+            key=lambda o: (len(o.attractors) or 99, [each.rank for each in o.attractors]),
         )
-        doubts = [*survey.warnings, *[_UNDECIDED] * (is_final and not outcomes[-1].endings)]
+        doubts = [*grid.warnings, *[UNDECIDED_CELLS] * (is_final and not outcomes[-1].attractors)]
         return OutcomeMap(
             *plane.names,
             *plane.spans,

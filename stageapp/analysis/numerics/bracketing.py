@@ -1,6 +1,7 @@
 """Narrows a bracket round the place where something stops being true, or changes sign."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -46,25 +47,21 @@ def first_failure(
 
 
 def sign_change(
-    function: Callable[[float], float],
-    first: tuple[float, float],
-    second: tuple[float, float],
-    small: float,
-) -> tuple[float, float]:
+    function: Callable[[Any], Any], first: tuple[Any, Any], second: tuple[Any, Any], small: float
+) -> tuple[Any, Any]:
     """A place where a costly, smooth function is within `small` of zero, and its value there.
 
-    The two ends are such pairs too, of opposite signs. This is regula falsi in Anderson and
-    Björck's form; after a dozen trials it returns the last.
+    The two ends are such pairs too, of opposite signs: numbers, or arrays for many brackets. This
+    is regula falsi in Anderson and Björck's form; after a dozen trials it returns the last.
     """
     (a, at_a), (b, at_b) = first, second
     for _ in range(_MOST_SECANTS):
-        c = a + (b - a) * at_a / (at_a - at_b)
+        c = a + (b - a) * at_a / np.where(at_a == at_b, np.inf, at_a - at_b)
         at_c = function(c)
-        if abs(at_c) <= small:
+        if np.all(np.abs(at_c) <= small):
             return c, at_c
-        if at_c * at_b < 0:
-            a, at_a = b, at_b
-        else:
-            at_a *= 1 - at_c / at_b if at_c / at_b < 1 else 0.5
+        has_crossed, ratio = at_c * at_b < 0, at_c / np.where(at_b == 0, np.inf, at_b)
+        a = np.where(has_crossed, b, a)
+        at_a = np.where(has_crossed, at_b, at_a * np.where(ratio < 1, 1 - ratio, 0.5))
         b, at_b = c, at_c
     return b, at_b

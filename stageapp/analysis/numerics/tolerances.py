@@ -12,6 +12,12 @@ ON_THE_AXIS = 1e-8
 # Likewise at a bifurcation, where the equilibrium itself is less exact, and so are its roots.
 NEAR_THE_AXIS = 1e-6
 
+# A population is rare below this share of its usual size. It is gone if it does not grow then.
+RARE = 1e-6
+
+# A stock has collapsed when it jumps below this share of what it was.
+COLLAPSED = 0.75
+
 # A sum has cancelled, but for rounding, when it is below this share of its terms.
 CANCELLED = 1e-12
 

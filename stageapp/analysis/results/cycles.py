@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.equilibria import stretches_of
 from stageapp.errors import StageAppError
 
@@ -39,18 +40,11 @@ class Cycle:
         return tuple(each for i, each in enumerate(self.multipliers) if i != self.trivial)
 
 
-class Fate(StrEnum):
-    STEADY = "steady"
-    CYCLE = "cycle"
-    IRREGULAR = "irregular"
-    UNSETTLED = "unsettled"
-
-
 @dataclass(frozen=True, eq=False)
 class RunEnd:
     """Where a run ends up. Without a `cycle`, the numbers are those of the end of the run."""
 
-    fate: Fate
+    kind: AttractorKind
     explanation: str  # one or two sentences
     cycle: Cycle | None
     minimum: Mapping[str, float]

@@ -31,6 +31,10 @@ class NoOptimum(StageAppError):
     """No equilibrium can be kept up, or the yield grows without limit."""
 
 
+class NothingLasts(NoOptimum):
+    """The first of those two."""
+
+
 @dataclass(frozen=True)
 class Prices:
     """What a unit of catch sells for, and what a unit of effort costs per unit of time."""
@@ -77,6 +81,8 @@ class Optimum:
     # Their entries in `efforts` are large enough to give the limit to nine digits.
     unbounded: Mapping[str, float] = field(default_factory=dict)
     shortfall: float = 0.0  # of the catch at those values
+    # The catch and the efforts of a better equilibrium, from beside which the stock is lost.
+    forgone: tuple[float, Mapping[str, float]] | None = None
 
     @property
     def practical(self) -> dict[str, float]:
@@ -96,7 +102,7 @@ class Collapse:
     margin: float  # from the optimum
     sudden: bool  # the stock jumps down, and does not fade to nothing
     species: tuple[str, ...]
-    certain: bool = True  # if not, the equilibria end here, but the stock can grow when rare
+    certain: bool = True  # if not, the equilibria end here, and no run could tell what follows
 
 
 @dataclass(frozen=True)
@@ -134,7 +140,7 @@ class Harvest:
 
     scenario: Scenario
     efforts: tuple[str, ...]
-    seasonal: bool  # yields are long-run means of simulations
+    seasonal: bool  # yields are long-run means of simulations, as they must be under seasons
     averaged: bool  # yields belong to the model with averaged coefficients
     tolerance: float  # relative, of thresholds and of the open-access effort
     best: Optimum | None  # the maximum sustainable yield

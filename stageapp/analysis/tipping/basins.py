@@ -20,11 +20,13 @@ from stageapp.analysis.maps.grid import (
 )
 from stageapp.analysis.numerics.arrays import Codes, Floats
 from stageapp.analysis.numerics.ranges import checked_range
-from stageapp.analysis.results.attractors import Way
-from stageapp.analysis.tipping.trials import Destination, Trials
+from stageapp.analysis.results.attractors import AttractorKind, NamedAttractor
+from stageapp.analysis.tipping.trials import Trials
+from stageapp.analysis.wording.tipping import basin_doubts
 from stageapp.errors import StageAppError
 from stageapp.model.level import level_of
 from stageapp.model.scenario import Scenario
+from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
 
 _RTOL = 1e-5
@@ -44,7 +46,7 @@ class Basins:
     x: Floats  # (columns,): the centres of the cells
     y: Floats | None  # (rows,)
     codes: Codes  # (rows, columns): indices into `destinations`, or −1 where undecided
-    destinations: tuple[Destination, ...]
+    destinations: tuple[NamedAttractor, ...]
     warnings: tuple[str, ...]
 
 
@@ -70,13 +72,13 @@ def find_basins(
     spans = {
         name: _span(trials, name, given) for name, given in ((x, x_range), (y, y_range)) if name
     }
-    sweep = _Sweep(trials, spans, size, task)
+    grid = _BasinGrid(trials, spans, size, task)
     if y is None:
-        return sweep.result(sweep.evaluate(np.arange(size))[None, :])
-    for done, picture in enumerate(follow_boundaries(size, sweep.evaluate), 1):
+        return grid.result(grid.evaluate(np.arange(size))[None, :])
+    for done, picture in enumerate(follow_boundaries(size, grid.evaluate), 1):
         task.report(done / len(lattices(size)))
-        task.publish(partial(sweep.result, picture))
-    return sweep.result(picture)
+        task.publish(partial(grid.result, picture))
+    return grid.result(picture)
 
 
 def _span(trials: Trials, name: str, given: Span | None) -> Span:
@@ -92,46 +94,46 @@ def _span(trials: Trials, name: str, given: Span | None) -> Span:
     return -end if state.signed else 0.0, end
 
 
-class _Sweep:
+class _BasinGrid:
     def __init__(self, trials: Trials, spans: dict[str, Span], size: int, task: Task) -> None:
         self._trials, self._spans, self._size, self._task = trials, spans, size, task
         self._axes = [centres(span, size) for span in spans.values()]
         history = trials.scenario.history
         absent = [name not in spans and not value for name, value in history.items()]
-        self._fates = trials.fates(np.array(absent), _RTOL)
+        self._classifier = trials.classifier(np.array(absent), _RTOL)
         self._found: Numbering[Attractor | None] = Numbering()
         self._failures: dict[int, str] = {}
 
     def evaluate(self, cells: Codes) -> Codes:
-        return evaluate_all(lambda cell: self._found.of(self._fate(cell)), cells, self._task)
+        return evaluate_all(lambda cell: self._found.of(self._attractor(cell)), cells, self._task)
 
-    def _fate(self, cell: int) -> Attractor | None:
+    def _attractor(self, cell: int) -> Attractor | None:
         places = zip(self._spans, self._axes, divmod(cell, self._size)[::-1], strict=False)
         history = {name: float(axis[index]) for name, axis, index in places}
-        run = self._fates.begin(self._trials.scenario.changed(history=history), self._task)
-        fate = None if isinstance(run, str) else self._fates.follow(run, _MOST_STEPS)
-        if fate is None and (failure := run if isinstance(run, str) else run.failure):
-            self._failures[cell] = failure
-        return fate
+        try:
+            run = self._classifier.begin(self._trials.scenario.changed(history=history), self._task)
+        except SimulationError as error:
+            self._failures[cell] = str(error)
+            return None
+        found = self._classifier.follow(run, _MOST_STEPS).attractor
+        if found is None and run.failure:
+            self._failures[cell] = run.failure
+        return found if found and found.attracts else None
 
     def result(self, picture: Codes) -> Basins:
         reached = [self._found.things[code] for code in np.unique(picture).tolist()]
-        attractors = self._fates.attractors
-        named = dict(zip(attractors, self._trials.destinations(attractors), strict=True))
+        attractors = self._classifier.attractors
+        named = dict(zip(attractors, self._trials.named(attractors), strict=True))
         shown = [each for each in attractors if each in reached]
         codes = np.take([shown.index(e) if e in shown else -1 for e in self._found.things], picture)
 
-        warnings = [*self._trials.warnings]
-        warnings += [
-            f"There is also a stable equilibrium ({named[each].name}) that no history on this "
-            "map was seen to reach."
+        unseen = [
+            named[each].name
             for each in attractors
-            if each not in shown and each.ending.way is Way.STEADY
+            if each not in shown and each.type.kind is AttractorKind.STEADY
         ]
-        if self._failures:
-            warnings.append(f"Some runs failed. {self._failures[min(self._failures)]}")
-        elif (codes < 0).any():
-            warnings.append("Some runs had not settled when they were stopped: they are undecided.")
+        failure = self._failures[min(self._failures)] if self._failures else ""
+        warnings = [*self._trials.warnings, *basin_doubts(unseen, failure, bool((codes < 0).any()))]
         (x, x_range), (y, y_range) = [*self._spans.items(), (None, None)][:2]
         assert x and x_range
         return Basins(

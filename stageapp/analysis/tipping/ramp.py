@@ -20,11 +20,10 @@ from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.equilibria import Kind
 from stageapp.analysis.seasons.averaging import forcing_period
+from stageapp.analysis.wording import tipping as words
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.symbols import plain_symbol
 from stageapp.model.values import Schedule
-from stageapp.model.wording import number
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.open_run import OpenRun
 from stageapp.solve.simulation import ATOL, RTOL, simulate
@@ -97,25 +96,20 @@ def ramp(
         except SimulationError as error:
             if not level:
                 raise
-            place = f"{parameter} = {number(there_and_back[level])}"
-            warnings.append(f"The ramp ended early, at {place}. {error}")
+            warnings.append(words.ramp_ended(parameter, there_and_back[level], str(error)))
             break
         task.report(level / (2 * _LEVELS))
     if climb.went_negative:
-        warnings.append("A population was driven below zero. It is shown as zero there.")
+        warnings.append(words.RAMP_BELOW_ZERO)
     up, down = rows[:_LEVELS], rows[: _LEVELS - 1 : -1]
     n = len(scenario.history)
     loops = _differences(values, up[..., :n], down[..., :n])
     for span in () if climb.went_negative else loops:
         if _is_lag(scenario, parameter, span, values, rows[..., :n], task):
             loops = tuple(each for each in loops if each != span)
-            warnings.append(
-                f"From {parameter} = {number(span[0], 3)} to {number(span[1], 3)} the two ways "
-                "differ, but there is only one stable state. That is lag, which a slower ramp "
-                "would lessen."
-            )
+            warnings.append(words.only_lag(parameter, span))
     if loops and stay < usual / 2:
-        warnings.append("This ramp is quick, so some of the difference may be mere lag.")
+        warnings.append(words.QUICK_RAMP)
     return Ramp(
         parameter,
         values,
@@ -123,7 +117,7 @@ def ramp(
         Leg(*down.transpose(1, 0, 2)),
         stay * _LEVELS,
         loops,
-        _explanation(scenario, parameter, values, loops, np.isfinite(rows[-1]).any()),
+        words.hysteresis(scenario.model, parameter, values[0], loops, np.isfinite(rows[-1]).any()),
         tuple(warnings),
     )
 
@@ -230,23 +224,3 @@ def _is_lag(
         if len(others) != 1 or others[0] is Kind.OSCILLATORY:
             return False
     return True
-
-
-def _explanation(
-    scenario: Scenario, parameter: str, values: Floats, loops: tuple[Span, ...], is_whole: bool
-) -> str:
-    symbol = plain_symbol(scenario.model.parameters[parameter].symbol)
-    if not loops:
-        if not is_whole:
-            return "The ramp did not get back, so there is no conclusion."
-        return "This ramp shows no hysteresis."
-    sentences = [
-        f"Hysteresis: once {symbol} has passed {number(high, 3)}, the old state does not return "
-        + (
-            "anywhere in this range."
-            if low == values[0]
-            else f"until {symbol} is back below {number(low, 3)}."
-        )
-        for low, high in loops
-    ]
-    return " ".join(sentences)

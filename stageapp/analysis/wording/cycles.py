@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Sequence
 
-from stageapp.analysis.cycles.orbit import Mask
-from stageapp.analysis.cycles.run import Run
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.cycles import Cycle
 from stageapp.analysis.wording.naming import outcome_name, species_in
@@ -28,6 +26,7 @@ NEUTRAL = (
 SEASONAL_CATCH = (
     "The catch has seasons that the populations do not feel, so its mean is over many cycles."
 )
+UNBOUNDED = "The run grows without bound, so there is no cycle."
 _MOST_STATES_SHOWN = 6
 
 
@@ -48,7 +47,7 @@ def cycling(model: Model, cycle: Cycle, season: float | None) -> str:
     return text + "."
 
 
-def doubts(cycle: Cycle, run: Run) -> tuple[str, ...]:
+def doubts(model: Model, cycle: Cycle) -> tuple[str, ...]:
     found = []
     if not cycle.stable and NEUTRAL not in cycle.warnings:
         found.append(
@@ -60,7 +59,7 @@ def doubts(cycle: Cycle, run: Run) -> tuple[str, ...]:
         found.append("A multiplier is so near the unit circle that stability is in doubt.")
     if cycle.error > 1e-4:
         found.append(f"The cycle is accurate only to about {cycle.error:.0e} of its size.")
-    states = run.solution.scenario.model.states
+    states = model.states
     if negative := [n for n, low in cycle.minimum.items() if low < 0 and not states[n].signed]:
         found.append(
             f"The cycle takes {listing(negative)} below zero, so it describes no real population."
@@ -79,32 +78,29 @@ def steady(model: Model, state: Floats, is_unstable: bool) -> str:
     return text
 
 
-def only_so_far(run: Run) -> str:
-    return f"The rates change in time, so that is known only up to t = {number(run.solution.end)}."
+def only_so_far(end: float) -> str:
+    return f"The rates change in time, so that is known only up to t = {number(end)}."
 
 
-def irregular(run: Run) -> str:
+def irregular(end: float) -> str:
     return (
-        f"The run is irregular: up to t = {number(run.solution.end)} it neither settles nor "
+        f"The run is irregular: up to t = {number(end)} it neither settles nor "
         "repeats itself, so there is no cycle. It may be chaotic, or mix periods that never "
         "line up."
     )
 
 
-def unsettled(run: Run) -> str:
-    before, last = (run.swings[2:] / run.sizes).max(axis=1)
-    trend = "It is still changing"
-    if len(run.returns) > 3 and not np.isclose(before, last, rtol=1e-3):
-        trend = f"Its swings are still {'shrinking' if last < before else 'growing'}"
+def unsettled(end: float, trend: int) -> str:
+    """`trend` is the sign of the change in its swings."""
+    swings = {-1: "Its swings are still shrinking", 1: "Its swings are still growing"}
     return (
-        f"The run has not settled by t = {number(run.solution.end)}, so no cycle was found. "
-        f"{trend}, as happens close to a bifurcation."
+        f"The run has not settled by t = {number(end)}, so no cycle was found. "
+        f"{swings.get(trend, 'It is still changing')}, as happens close to a bifurcation."
     )
 
 
-def too_deep(run: Run, lost: Mask) -> str:
-    names = listing(np.array(run.solution.names)[lost].tolist())
+def too_deep(lost: Sequence[str]) -> str:
     return (
-        f"The run takes {names} too close to zero for the computer's numbers to follow. The "
-        "equations would have it recover, but a real population would be extinct."
+        f"The run takes {listing(lost)} too close to zero for the computer's numbers to follow. "
+        "The equations would have it recover, but a real population would be extinct."
     )

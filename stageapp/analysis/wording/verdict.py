@@ -1,100 +1,66 @@
 """One sentence on what happens, and on the next threshold."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from stageapp.analysis.features import features_of
-from stageapp.analysis.numerics.arrays import Floats
-from stageapp.analysis.results.equilibria import (
-    Branch,
-    Diagram,
-    Equilibria,
-    Equilibrium,
-    Kind,
-    SpecialPoint,
-)
+from stageapp.analysis.results.attractors import AttractorKind, LimitSet, Threshold
+from stageapp.analysis.results.equilibria import Equilibria, Kind
 from stageapp.analysis.wording.naming import capitalised, outcome_name, species_in, spoken
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import plain_symbol
 from stageapp.model.wording import listing, number
-from stageapp.solve.solution import Solution
 
-_GONE = 1e-3  # of a species' peak
-_STILL_SWINGING = 0.95
+_MOST_FATES = 3  # that are listed
 
 
-def verdict(
-    scenario: Scenario,
-    equilibria: Equilibria | None,
-    diagram: Diagram | None,
-    solution: Solution | None,
+def sentence(
+    model: Model, limit: LimitSet, equilibria: Equilibria | None, threshold: Threshold | None
 ) -> str:
-    """From as much as is known so far. The diagram must belong to these values, but for its own
-    parameter. Empty if nothing can be said yet."""
-    model = scenario.model
-    if equilibria is None:
-        if (
-            solution is None
-            or solution.end < scenario.until
-            or features_of(scenario).has_equilibria
-        ):
-            return ""
-        return f"Rates vary in time, so there are no equilibria; {_seen_in(solution)}."
-    text = _outcome(model, equilibria, solution)
-    value = scenario.parameters[diagram.parameter] if diagram else None
-    if diagram and isinstance(value, float) and diagram.range[0] <= value <= diagram.range[1]:
-        text += _next_threshold(model, equilibria, diagram, value)
-    return capitalised(
-        model, f"with averaged coefficients, {text}." if equilibria.averaged else f"{text}."
-    )
+    """A run that goes wrong is all that is spoken of, since no equilibrium describes it."""
+    text = _gone_wrong(model, limit)
+    if not text and equilibria is None:
+        text = f"rates vary in time, so there are no equilibria; {_in_this_run(model, limit)}"
+    elif not text and equilibria:
+        text = _averaged(model, limit, equilibria) if equilibria.averaged else ""
+        text = text or _with_run(model, limit, equilibria)
+        if threshold and (not equilibria.averaged or text.startswith("with averaged")):
+            text += _threshold(model, equilibria, threshold)
+    return capitalised(model, f"{text}.")
 
 
-def _outcome(model: Model, equilibria: Equilibria, solution: Solution | None) -> str:
-    stable = [each for each in equilibria.equilibria if each.stable]
-    kinds = {each.kind for each in equilibria.equilibria}
-    swings = solution is not None and not equilibria.averaged and _keeps_swinging(solution)
-    if not model.species and stable:
-        return (
-            "one equilibrium is stable"
-            if len(stable) == 1
-            else f"{len(stable)} equilibria are stable, and the start decides"
-        )
-    if len(stable) > 1:
-        names = list(dict.fromkeys(_fate(model, each) for each in stable))
-        if len(names) == 1:
-            return f"{names[0]}, at one of {len(stable)} levels that the start decides between"
-        if len(names) > 3:
-            return f"the start decides between {len(stable)} stable outcomes"
-        if len(model.species) == 1:
-            return (
-                f"{spoken(model, list(model.species))} persists or dies out, depending on the start"
-            )
-        return f"the start decides: either {listing(names, 'or')}"
-    if stable:
-        fate = _fate(model, stable[0])
-        if swings:
-            return (
-                f"{fate} at a stable equilibrium, but this run is still swinging"
-                if stable[0].present
-                else "extinction is stable, but this run is still swinging"
-            )
-        if not stable[0].present and Kind.OSCILLATORY in kinds:
-            return "extinction is the only stable equilibrium, though some starts may cycle"
-        return fate
-    if Kind.BORDERLINE in kinds:
-        return "this is on the edge between two outcomes, so stability cannot be decided"
-    if Kind.OSCILLATORY in kinds:
-        return (
-            "no equilibrium is stable, so a small disturbance grows into swings"
-            if not swings
-            else "no equilibrium is stable, so the oscillations go on"
-        )
-    return "no equilibrium is stable" if kinds else "there is no non-negative equilibrium"
+def _gone_wrong(model: Model, limit: LimitSet) -> str:
+    who, is_one, time = spoken(model, limit.culprits), len(limit.culprits) == 1, _when(limit)
+    if limit.kind is AttractorKind.BELOW_ZERO:
+        return f"{who} go{'es' * is_one} negative near {time}, so this run describes no real stock"
+    if limit.kind is AttractorKind.UNBOUNDED:
+        return f"in this run {who} grows without bound"
+    if limit.failure:
+        return f"the run stops at {time}, so where it would end is not known"
+    if limit.culprits:
+        return f"{who} come{'s' * is_one} too close to zero to follow, so the outcome is not known"
+    return ""
 
 
-def _fate(model: Model, equilibrium: Equilibrium) -> str:
-    if equilibrium.present:
-        return outcome_name(model, equilibrium.present)
+def _when(limit: LimitSet) -> str:
+    return f"t = {number(limit.time, 3)}"
+
+
+def _in_this_run(model: Model, limit: LimitSet) -> str:
+    if limit.kind is AttractorKind.UNDECIDED:
+        return f"this run has not settled by {_when(limit)}"
+    if not model.species:
+        return f"this run {'keeps swinging' if limit.swings else 'comes to rest'}"
+    return f"in this run {_end(model, limit)}"
+
+
+def _end(model: Model, limit: LimitSet) -> str:
+    if limit.emptied_at is None or len(model.species) > 1 or limit.present:
+        return _fate(model, limit.present)
+    return f"{spoken(model, [*model.species])} collapses at t = {number(limit.emptied_at, 3)}"
+
+
+def _fate(model: Model, present: Sequence[str]) -> str:
+    if present:
+        return outcome_name(model, present)
     count = len(model.species)
     return (
         f"{spoken(model, list(model.species))} dies out"
@@ -103,112 +69,96 @@ def _fate(model: Model, equilibrium: Equilibrium) -> str:
     )
 
 
-def _keeps_swinging(solution: Solution) -> bool:
-    """True if the last third of the run has peaks, and swings as widely as the third before."""
-    values = solution(np.linspace(solution.start, solution.end, 600))
-    middle, last = values[200:400], values[400:]
-    wide = np.ptp(last, axis=0) > np.maximum(
-        _STILL_SWINGING * np.ptp(middle, axis=0), 0.02 * np.abs(values).max(axis=0)
-    )
-    turns = (np.diff(np.sign(np.diff(values[200:], axis=0)), axis=0) != 0).sum(axis=0)
-    return bool((wide & (turns >= 3)).any())
+def _averaged(model: Model, limit: LimitSet, equilibria: Equilibria) -> str:
+    text = f"with averaged coefficients, {_of_equilibria(model, equilibria)}"
+    lasting = [each.present for each in equilibria.equilibria if each.kind is not Kind.SADDLE]
+    if limit.kind is AttractorKind.UNDECIDED or limit.present in lasting:
+        return text
+    return f"{_in_this_run(model, limit)}, although {text}"
 
 
-def _seen_in(solution: Solution) -> str:
-    model = solution.scenario.model
-    if not model.species:
-        return "the run shows what happens"
-    values = solution(np.linspace(solution.start, solution.end, 600))
-    peaks, middle, last = (
-        np.abs(part).max(axis=0) for part in (values, values[200:400], values[400:])
-    )
-    present = species_in(model, last > _GONE * peaks)
-    falling = [
-        name
-        for name in present
-        if name not in species_in(model, (last > 0.7 * middle) & (last > 0))
-    ]
-    text = f"in this run {outcome_name(model, present)}"
-    if falling:
-        text += f", but {spoken(model, falling)} {'is' if len(falling) == 1 else 'are'} declining"
-    return text
+def _with_run(model: Model, limit: LimitSet, equilibria: Equilibria) -> str:
+    stable = [each.present for each in equilibria.equilibria if each.stable]
+    text, here = _of_equilibria(model, equilibria), _in_this_run(model, limit)
+    if limit.kind is AttractorKind.UNDECIDED or (limit.swings and stable):
+        if len(stable) == 1 and model.species:
+            text = f"{text} at a stable equilibrium" if stable[0] else "extinction is stable"
+        elif len(set(stable)) > 1:
+            text = f"{len(stable)} equilibria are stable"
+        if limit.swings and model.species and [limit.present] != stable:
+            return f"{text}, but {here}, in swings that go on"
+        return f"{text}, but {'this run keeps swinging' if limit.swings else here}"
+    if limit.swings:
+        text = "no equilibrium is stable, so the oscillations go on"
+        return text if len(limit.present) == len(model.species) else f"{text}, and {here}"
+    if len(model.species) == 1 and not limit.present and (stable or limit.emptied_at):
+        fate = _end(model, limit)
+        return f"from this start {fate}, though from others it can last" if any(stable) else fate
+    if not stable or (model.species and limit.present not in stable):
+        rest = f"{here}, though " if model.species else "this run comes to rest, though "
+        if len(stable) == 1:
+            return f"{rest}{_fate(model, stable[0])} from other starts"
+        return rest + (f"{len(stable)} other equilibria are stable" if stable else text)
+    others = [_fate(model, each) for each in dict.fromkeys(stable) if each != limit.present]
+    if len(model.species) > 1 and 0 < len(others) < _MOST_FATES:
+        fate = _fate(model, limit.present)
+        return f"the start decides: from this one {fate}, and from others {listing(others, 'or')}"
+    return f"{text}, and {here}" if len(others) >= _MOST_FATES else text
 
 
-def _next_threshold(model: Model, equilibria: Equilibria, diagram: Diagram, value: float) -> str:
-    """What first changes as the parameter rises, or else as it falls."""
-    symbol = plain_symbol(model.parameters[diagram.parameter].symbol)
+def _of_equilibria(model: Model, equilibria: Equilibria) -> str:
     stable = [each for each in equilibria.equilibria if each.stable]
+    kinds = {each.kind for each in equilibria.equilibria}
     if not stable:
-        calming = [p for p in diagram.points if p.type == "hopf" and p.changes_stability]
-        if not calming:
-            return ""
-        point = min(calming, key=lambda p: (p.parameter < value, abs(p.parameter - value)))
-        return f"; an equilibrium becomes stable {_past(symbol, point, value)}"
-    richest = max(stable, key=lambda each: (len(each.present), sum(each.state.values())))
-    state = np.array(list(richest.state.values()))
-    ends = _ends_of_stability(diagram, value, state)
-    ends = [point for point in ends if point.parameter != 0]
-    for point in sorted(ends, key=lambda point: point.parameter < value):
-        past = _past(symbol, point, value)
-        left = species_in(model, list(point.state.values()))
-        if lost := [name for name in richest.present if name not in left]:
-            return f"; {_or_it(model, spoken(model, lost))} die{'s' * (len(lost) == 1)} out {past}"
-        if point.type == "fold":
-            rising = point.parameter > value and model.parameters[diagram.parameter].effort
-            if rising and richest.present:
-                who = _or_it(model, "this state")
-                return f"; {who} collapses {past}, and easing {symbol} a little will not undo that"
-            return f"; the state jumps {past}"
-        if point.criticality == "subcritical":
-            return f"; large oscillations set in {past}, and a shock can set them off sooner"
-        if point.type == "hopf":
-            return f"; oscillations set in {past}"
-        if point.type == "transcritical" and len(richest.present) < len(model.species):
-            missing = [name for name in model.species if name not in richest.present]
-            who = spoken(model, missing) if len(missing) == 1 else "a missing species"
-            verb = "invade" if len(stable) > 1 else "return"
-            return f"; {_or_it(model, who)} can {verb} {past}"
+        if Kind.BORDERLINE in kinds:
+            return "this is on the edge between two outcomes"
+        return "no equilibrium is stable" if kinds else "there is no non-negative equilibrium"
+    if not model.species:
+        many = f"{len(stable)} equilibria are stable, and the start decides"
+        return "one equilibrium is stable" if len(stable) == 1 else many
+    names = list(dict.fromkeys(_fate(model, each.present) for each in stable))
+    if len(stable) == 1:
+        return names[0]
+    if len(names) == 1:
+        return f"{names[0]}, at one of {len(stable)} levels that the start decides between"
+    if len(names) > _MOST_FATES:
+        return f"the start decides between {len(stable)} stable outcomes"
+    if len(model.species) == 1:
+        return f"{spoken(model, list(model.species))} persists or dies out, depending on the start"
+    return f"the start decides: either {listing(names, 'or')}"
+
+
+def _threshold(model: Model, equilibria: Equilibria, threshold: Threshold) -> str:
+    point, before, beyond = threshold.point, threshold.before, threshold.beyond
+    symbol = plain_symbol(model.parameters[threshold.parameter].symbol)
+    verb = "exceeds" if threshold.is_above else "falls below"
+    past = f"if {symbol} {verb} {number(point.parameter, 3)}"
+    if before is None:
+        return f"; an equilibrium becomes stable {past}"
+
+    def who(species: Sequence[str]) -> str:
+        return "it" if len(model.species) == 1 else spoken(model, species)
+
+    left = species_in(model, point.state.values())
+    lost = [name for name in before if beyond and name not in beyond.present]
+    if fading := [name for name in before if name not in left]:
+        if beyond and beyond.kind is not AttractorKind.UNDECIDED and not {*fading} <= {*lost}:
+            return f"; this equilibrium ends {past}"
+        return f"; {who(fading)} die{'s' * (len(fading) == 1)} out {past}"
+    is_harvest = threshold.is_above and model.parameters[threshold.parameter].effort
+    if lost or (threshold.falls and is_harvest):
+        subject = who(lost) if lost or len(model.species) == 1 else "this state"
+        for_good = f", and easing {symbol} a little will not undo that" * is_harvest
+        return f"; {subject} collapse{'s' * (len(lost) < 2)} {past}{for_good}"
+    if point.type == "fold":
+        return f"; the state jumps {past}"
+    if point.criticality == "subcritical":
+        return f"; large oscillations set in {past}, and a shock can set them off sooner"
+    if point.type == "hopf":
+        return f"; oscillations set in {past}"
+    if point.type == "transcritical" and len(before) < len(model.species):
+        missing = [name for name in model.species if name not in before]
+        is_one_of_many = sum(each.stable for each in equilibria.equilibria) > 1
+        subject = who(missing) if len(missing) == 1 else "a missing species"
+        return f"; {subject} can {'invade' if is_one_of_many else 'return'} {past}"
     return ""
-
-
-def _or_it(model: Model, who: str) -> str:
-    return "it" if len(model.species) == 1 else who
-
-
-def _past(symbol: str, point: SpecialPoint, value: float) -> str:
-    verb = "exceeds" if point.parameter > value else "falls below"
-    return f"if {symbol} {verb} {number(point.parameter, 3)}"
-
-
-def _ends_of_stability(diagram: Diagram, value: float, state: Floats) -> list[SpecialPoint]:
-    """The special points at both ends of the stable stretch that holds this equilibrium."""
-    candidates = []
-    for branch in diagram.branches:
-        gaps = branch.parameter - value
-        for i in np.flatnonzero((gaps[:-1] * gaps[1:] <= 0) & branch.stable):
-            share = gaps[i] / (gaps[i] - gaps[i + 1]) if gaps[i] else 0.0
-            there = branch.states[i] + share * (branch.states[i + 1] - branch.states[i])
-            candidates.append((float(np.abs(there - state).max()), int(i), branch))
-    if not candidates:
-        return []
-    _, segment, branch = min(candidates, key=lambda candidate: candidate[0])
-    unstable = np.flatnonzero(~branch.stable)
-    first = unstable[unstable < segment].max(initial=-1) + 1
-    last = unstable[unstable > segment].min(initial=len(branch.stable))
-    return [
-        point
-        for vertex in (first, last)
-        for point in diagram.points
-        if _is_at(point, branch, vertex, diagram)
-    ]
-
-
-def _is_at(point: SpecialPoint, branch: Branch, vertex: int, diagram: Diagram) -> bool:
-    state = np.array(list(point.state.values()))
-    return bool(
-        abs(point.parameter - branch.parameter[vertex])
-        < 1e-6 * (diagram.range[1] - diagram.range[0])
-        and np.allclose(
-            state, branch.states[vertex], rtol=1e-3, atol=1e-5 * np.median(np.abs(branch.states))
-        )
-    )

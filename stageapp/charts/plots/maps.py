@@ -54,7 +54,7 @@ def outcome_chart(
 
 @lru_cache(maxsize=4)  # a drag draws one map many times
 def _layers(model: Model, outcomes: OutcomeMap) -> tuple[Regions, list[Line]]:
-    kinds = categories(model, [(each.name, each.endings) for each in outcomes.outcomes])
+    kinds = categories(model, [(each.name, each.attractors) for each in outcomes.outcomes])
     lines = [line for curve in outcomes.curves for line in _lines(curve)]
     if not all(line.label for line in lines):
         hidden = "Curve that changes no outcome"

@@ -9,7 +9,7 @@ import numpy as np
 
 from stageapp.analysis.maps.grid import on_boundaries
 from stageapp.analysis.numerics.arrays import Codes
-from stageapp.analysis.results.attractors import Ending, Way
+from stageapp.analysis.results.attractors import AttractorClass, AttractorKind
 from stageapp.charts.spec.description import Category, CategoryMap, Floats, Text
 from stageapp.charts.spec.palette import PAPER, REGIONS, Colour
 from stageapp.model.model import Model
@@ -24,9 +24,11 @@ _SEARCHED = 50  # cells along a side
 _LEAST_DEPTH = 4  # of those: a thinner region is named in the legend alone
 
 
-def categories(model: Model, outcomes: Sequence[tuple[str, Sequence[Ending]]]) -> list[Category]:
-    """For each name and its endings. A kind of outcome keeps its colour from map to map."""
-    usual = [_usual_colour(model, endings) for _, endings in outcomes]
+def categories(
+    model: Model, outcomes: Sequence[tuple[str, Sequence[AttractorClass]]]
+) -> list[Category]:
+    """For each name and its attractors. A kind of outcome keeps its colour from map to map."""
+    usual = [_usual_colour(model, attractors) for _, attractors in outcomes]
     spare = [each for each in dict.fromkeys(_SPARE) if each not in usual] or list(_SPARE)
     found, taken = [], 0
     for index, (name, _) in enumerate(outcomes):
@@ -37,12 +39,14 @@ def categories(model: Model, outcomes: Sequence[tuple[str, Sequence[Ending]]]) -
     return found
 
 
-def _usual_colour(model: Model, endings: Sequence[Ending]) -> Colour | None:
-    if len(endings) != 1:
-        return "pale pink" if endings else UNDECIDED.colour
-    way, present = endings[0].way, endings[0].present
-    if way is not Way.STEADY:
-        return {Way.CYCLING: "pale yellow", Way.BELOW_ZERO: "pale grey"}.get(way)
+def _usual_colour(model: Model, attractors: Sequence[AttractorClass]) -> Colour | None:
+    if len(attractors) != 1:
+        return "pale pink" if attractors else UNDECIDED.colour
+    kind, present = attractors[0]
+    if kind is AttractorKind.CYCLING:
+        return "pale yellow"
+    if kind is not AttractorKind.STEADY:
+        return "pale grey" if kind is AttractorKind.BELOW_ZERO else None
     if len(present) == len(model.species):
         return "pale green"
     if len(present) == 1:

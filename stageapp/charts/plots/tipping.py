@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stageapp.analysis.results.attractors import Way
-from stageapp.analysis.tipping.loss import percent, victims
+from stageapp.analysis.results.attractors import AttractorKind
+from stageapp.analysis.wording.tipping import percent, victims
 from stageapp.charts.plots.maps import CURRENT
 from stageapp.charts.plots.regions import UNDECIDED, Regions, categories
 from stageapp.charts.spec import wording
@@ -37,10 +37,10 @@ from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
 
 if TYPE_CHECKING:
+    from stageapp.analysis.results.attractors import NamedAttractor
     from stageapp.analysis.tipping.basins import Basins
     from stageapp.analysis.tipping.loss import CriticalLosses
     from stageapp.analysis.tipping.ramp import Ramp
-    from stageapp.analysis.tipping.trials import Destination
 
 BASINS_TITLE = "Where each history leads"
 LOSS_TITLE = "After a sudden loss"
@@ -82,13 +82,13 @@ def basins_chart(scenario: Scenario, basins: Basins) -> Chart:
     )
 
 
-def _is_at_rest(end: Destination) -> bool:
-    return end.ending.way is Way.STEADY and end.minimum == end.maximum
+def _is_at_rest(end: NamedAttractor) -> bool:
+    return end.type.kind is AttractorKind.STEADY and end.minimum == end.maximum
 
 
 def _kinds(model: Model, basins: Basins) -> list[Category]:
     """The last is for the undecided code, −1."""
-    named = [(each.name, [each.ending]) for each in basins.destinations]
+    named = [(each.name, [each.type]) for each in basins.destinations]
     return [*categories(model, named), UNDECIDED]
 
 

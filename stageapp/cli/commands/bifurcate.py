@@ -180,7 +180,7 @@ def _plain_cycles(cycles: CycleDiagram) -> dict[str, Any]:
         "simulated": [
             {
                 "parameter": value,
-                "fate": found.fate,
+                "fate": found.kind,
                 "period": found.cycle and found.cycle.period,
                 "min": found.minimum,
                 "max": found.maximum,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from stageapp.analysis.maps.curves import Boundary
     from stageapp.analysis.maps.outcome_map import OutcomeMap
     from stageapp.analysis.numerics.arrays import Flags
+    from stageapp.analysis.results.attractors import AttractorClass
     from stageapp.model.model import Model
 
 
@@ -55,7 +56,7 @@ def _map(options: argparse.Namespace) -> None:
     warn([AVERAGED] * found.averaged + list(found.warnings))
     if options.json:
         outcomes = [
-            {"name": each.name, "kind": each.kind, "endings": [*map(vars, each.endings)]}
+            {"name": each.name, "kind": each.kind, "endings": [*map(plain_class, each.attractors)]}
             for each in found.outcomes
         ]
         curves = [_plain_curve(model, curve) for curve in found.curves]
@@ -99,3 +100,7 @@ def _print_tables(found: OutcomeMap, regions: dict[str, Flags]) -> None:
                 for first, last in curve.stretches()
             ],
         )
+
+
+def plain_class(attractor: AttractorClass) -> dict[str, Any]:
+    return {"way": attractor.kind, "present": attractor.present}

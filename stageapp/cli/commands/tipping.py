@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from stageapp.cli.commands.maps import add_plane, share_of
+from stageapp.cli.commands.maps import add_plane, plain_class, share_of
 from stageapp.cli.options import Commands, add_model_command, plot, require, scenario_from
 from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
+    from stageapp.analysis.results.attractors import NamedAttractor
     from stageapp.analysis.tipping.ramp import Leg, Ramp
-    from stageapp.analysis.tipping.trials import Destination
     from stageapp.charts.spec.description import Chart
     from stageapp.model.model import Model
     from stageapp.model.scenario import Scenario
@@ -62,16 +62,16 @@ def _basins(options: argparse.Namespace) -> None:
     print_table(("outcome", "share of the histories", *states), rows)
 
 
-def _extent(destination: Destination, state: str) -> str:
+def _extent(destination: NamedAttractor, state: str) -> str:
     low, high = destination.minimum[state], destination.maximum[state]
     return f"{low:.4g} to {high:.4g}" if low < high else f"{low:.8g}" if low == high else ""
 
 
-def _plain(destination: Destination | None) -> dict[str, Any] | None:
+def _plain(destination: NamedAttractor | None) -> dict[str, Any] | None:
     if destination is None:
         return None
     bounds = {"min": destination.minimum, "max": destination.maximum}
-    return {"name": destination.name, **vars(destination.ending), **bounds}
+    return {"name": destination.name, **plain_class(destination.type), **bounds}
 
 
 def _critical_loss(options: argparse.Namespace) -> None:

@@ -102,8 +102,7 @@ class Verdict(Panel):
 
 
 def _say(steady: SteadyStates, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
-    from stageapp.analysis.wording.verdict import verdict
+    from stageapp.analysis.verdict import verdict
 
     run = run or trace(steady.scenario, task.quiet())
-    solution = None if run.failure else run.solution
-    return verdict(steady.scenario, steady.equilibria, diagram, solution)
+    return verdict(steady.scenario, steady.equilibria, diagram, run.solution, task=task.quiet())

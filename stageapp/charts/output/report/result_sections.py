@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from stageapp.analysis.results.equilibria import Diagram, LongRun
-from stageapp.analysis.wording.verdict import verdict
+from stageapp.analysis.verdict import verdict
 from stageapp.charts.output.report.blocks import (
     Block,
     Caution,
@@ -32,7 +32,7 @@ def summary(subject: Subject) -> ReportSection | None:
     if not subject.seasonal:
         steady, sweep = subject.equilibria, if_possible(lambda: subject.sweep)
     diagram = sweep if isinstance(sweep, Diagram) else None
-    sentence = verdict(subject.scenario, steady, diagram, None if run.failure else run.solution)
+    sentence = verdict(subject.scenario, steady, diagram, run.solution, task=subject.task)
     doubts = cautions([*run.warnings, *(steady.warnings if steady else ())])
     return ReportSection("Verdict", [sentence, *doubts]) if sentence or doubts else None
 

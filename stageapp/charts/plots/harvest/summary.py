@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stageapp.analysis.features import features_of
 from stageapp.analysis.harvest.efforts import caught_by
-from stageapp.analysis.results.cycles import Fate, RunEnd
+from stageapp.analysis.results.attractors import AttractorKind
+from stageapp.analysis.results.cycles import RunEnd
 from stageapp.analysis.results.harvest import PRACTICAL_SHARE, Collapse, Harvest, Optimum
 from stageapp.analysis.wording.naming import capitalised, species_in, spoken
 from stageapp.charts.spec.wording import number, symbol
@@ -75,7 +77,7 @@ def headline(harvest: Harvest) -> str:
     if best.catch <= 0:
         return f"No value of {_symbols(model, harvest.efforts)} gives a lasting catch."
     catch = f"{'long-run mean' if harvest.seasonal else 'lasting'} catch"
-    if "unstable" in harvest.cautions:
+    if "unstable" in harvest.cautions and not (best.stable or harvest.swings):
         catch = "catch at an equilibrium"
     if best.unbounded:
         return (
@@ -90,7 +92,8 @@ def cautions(harvest: Harvest) -> list[str]:
     found = dict(harvest.cautions)
     if harvest.swings and harvest.best:
         steady = None if harvest.seasonal else harvest.best.catch
-        found["cycles"] += f" {sentence(mean_catch(harvest.swings, steady))}"
+        said = sentence(mean_catch(harvest.swings, steady))
+        found["cycles"] = f"{found.get('cycles', '')} {said}".strip()
     if _closed_form_differs(harvest):
         found["closed-form"] = closed_form(harvest)
     return list(found.values())
@@ -111,7 +114,7 @@ def details(harvest: Harvest) -> Iterator[str]:
     if harvest.economics:
         yield _best_profit(harvest)
         yield _open_access(harvest)
-    if harvest.seasonal:
+    if harvest.seasonal and features_of(harvest.scenario, harvest.efforts).seasons:
         yield (
             "Rates vary in time, so each yield is the mean of a long simulation from the current "
             "history, at a constant effort."
@@ -141,10 +144,11 @@ def mean_catch(found: RunEnd, equilibrium: float | None) -> str:
     beside = "" if equilibrium is None else f", against {number(equilibrium)} at the equilibrium"
     if found.cycle:
         return f"the mean catch over one period ({number(found.cycle.period)}) is {mean}{beside}"
-    return {
-        Fate.STEADY: f"the catch settles at {mean}",
-        Fate.IRREGULAR: f"the swings are irregular, with a mean catch of about {mean}{beside}",
-    }.get(found.fate, f"the run does not settle, and its mean catch is roughly {mean}")
+    if found.kind is AttractorKind.STEADY:
+        return f"the catch settles at {mean}" if found.mean_yield else "no catch is left in the end"
+    if found.kind is AttractorKind.IRREGULAR:
+        return f"the swings are irregular, with a mean catch of about {mean}{beside}"
+    return f"the run does not settle, and its mean catch is roughly {mean}"
 
 
 def _closed_form_differs(harvest: Harvest) -> bool:
@@ -177,7 +181,7 @@ def _collapse(harvest: Harvest, name: str, collapse: Collapse) -> str:
         margin += f", or {number(100 * collapse.margin / optimum, 2)}% of the best effort"
     beyond = efforts_text(model, {name: collapse.effort})
     if not collapse.certain:
-        return f"No equilibrium lasts beyond {beyond}: {margin}. A simulation shows what follows."
+        return f"No equilibrium lasts beyond {beyond}: {margin}. A run did not settle there."
     return capitalised(
         model, f"{spoken(model, collapse.species)} {fate} beyond {beyond}: {margin}."
     )

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from stageapp.analysis.harvest.efforts import NO_CATCH, NO_EFFORT
 from stageapp.analysis.results.harvest import Harvest, Prices
+from stageapp.analysis.wording.harvest import NO_CATCH, NO_EFFORT
 from stageapp.charts.plots.harvest import chart, summary
 from stageapp.charts.plots.harvest.choices import chosen_efforts, chosen_prices
 from stageapp.charts.spec import wording

@@ -1,4 +1,4 @@
-"""The long-run mean yield of a seasonal model, by simulation from the scenario's history."""
+"""The long-run mean yield where no equilibrium gives it, by runs from the scenario's history."""
 
 from __future__ import annotations
 
@@ -9,50 +9,48 @@ from types import MappingProxyType
 
 import numpy as np
 
-from stageapp.analysis.attractors.long_run import long_run
+from stageapp.analysis.attractors.long_run import ROUGHLY, Levels, long_run
 from stageapp.analysis.cycles.attractor import find_attractor
-from stageapp.analysis.equilibria.problem import quantity_at
+from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant, quantity_at
+from stageapp.analysis.features import features_of
 from stageapp.analysis.harvest.efforts import caught_by
+from stageapp.analysis.harvest.fishery import YieldRows
 from stageapp.analysis.harvest.global_optimum import effort_scales
-from stageapp.analysis.harvest.seasonal_search import seasonal_optimum
+from stageapp.analysis.harvest.simulated_optimum import simulated_optimum
 from stageapp.analysis.harvest.yield_surface import YieldSurface
-from stageapp.analysis.numerics.arrays import Flags, Floats
-from stageapp.analysis.numerics.bracketing import first_failure
-from stageapp.analysis.results.cycles import Fate
+from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.bracketing import bisect, first_failure
+from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.harvest import PRACTICAL_SHARE, Collapse, NoOptimum, Optimum
 from stageapp.analysis.seasons.averaging import forcing_period
+from stageapp.analysis.wording import harvest as words
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
+from stageapp.model.level import level_of
 from stageapp.model.scenario import Scenario
-from stageapp.model.wording import assignments
 from stageapp.parallel import parallel_map
 from stageapp.solve.failure import SimulationError
-from stageapp.solve.simulation import simulate
 from stageapp.task import Task
 
-_ROUGH, _FINE = 1e-3, 1e-7
+_FINE = 1e-7
 _FAR = 30.0
-_LENGTHS_TO_JUDGE = 16
-# At its threshold a population fades as 1/t. This is then the ratio of its means over the last
-# two quarters of a run: above it the population levels off, and below it it dies out.
-_FADING = math.log(4 / 3) / math.log(3 / 2)
-_GONE = 1e-7  # of the population's peak
 _BAD_YEAR = 0.01  # the share of each population that is left
+_DIGITS = 3e-4  # of a threshold
+_FEWEST_STEPS_TO_JUDGE = 10_000
 
 
-class SeasonalFishery:
+class SimulatedFishery:
+    is_simulated = True
     tolerance = 1e-4
     grid_sizes = (49, 17)
 
     def __init__(self, scenario: Scenario, efforts: Sequence[str], task: Task) -> None:
         self._scenario, self._model, self._task = scenario, scenario.model, task.quiet()
         self.names = tuple(efforts)
-        self.warnings = {
-            f"{name} varies in time in the run, but is constant here.": None
-            for name in efforts
-            if name in binding_of(scenario).varying
-        }
+        varying = binding_of(scenario).varying
+        self.warnings = {words.held_constant(name): None for name in efforts if name in varying}
+        self._sizes = SteadyProblem(held_constant(scenario, efforts), averaged=True).scales
         self._failure: str | None = None
 
     @cached_property
@@ -65,18 +63,25 @@ class SeasonalFishery:
     def _at(self, efforts: Floats) -> Scenario:
         return self._scenario.changed(dict(zip(self.names, efforts.tolist(), strict=True)))
 
-    def _means(self, efforts: Floats, tolerance: float = _ROUGH) -> Floats:
+    def _levels(self, scenario: Scenario, tolerance: float = ROUGHLY, *steps: int) -> Levels | None:
+        """None if the run fails, or goes negative."""
+        try:
+            found = long_run(scenario, self._sizes, self._task, tolerance, *steps)
+            failure = words.GOES_NEGATIVE * found.went_negative
+        except SimulationError as error:
+            failure = str(error)
+        if failure and self._failure is None:
+            efforts = {name: level_of(scenario.parameters[name]) or 0.0 for name in self.names}
+            self._failure = words.runs_failed(efforts, failure)
+            self.warnings[self._failure] = None
+        return None if failure else found
+
+    def _means(self, efforts: Floats, tolerance: float = ROUGHLY) -> Floats:
         """For each row: the states' means, then the catch's. NaN if the run fails."""
 
         def run(row: Floats) -> Floats:
-            try:
-                return long_run(self._at(row), tolerance=tolerance, task=self._task).mean
-            except SimulationError as error:
-                if self._failure is None:
-                    where = assignments(dict(zip(self.names, row, strict=True)))
-                    self._failure = f"Some runs failed, and are left out. At {where}: {error}"
-                    self.warnings[self._failure] = None
-                return np.full(len(self._model.states) + 1, np.nan)
+            found = self._levels(self._at(row), tolerance)
+            return found.mean if found else np.full(len(self._model.states) + 1, np.nan)
 
         if len(efforts) == 1:
             return run(efforts[0])[None, :]
@@ -86,38 +91,32 @@ class SeasonalFishery:
         costs = np.zeros(len(self.names)) if charges is None else charges
 
         def worth(efforts: Floats, finely: bool) -> Floats:
-            catch = self._means(efforts, _FINE if finely else _ROUGH)[:, -1]
+            catch = self._means(efforts, _FINE if finely else ROUGHLY)[:, -1]
             return np.nan_to_num(catch - efforts @ costs, nan=-np.inf)
 
-        efforts = seasonal_optimum(worth, self.scales)
+        efforts = simulated_optimum(worth, self.scales)
         most = worth(efforts[None, :], True)[0]
         if not np.isfinite(most):
-            raise NoOptimum(self._failure or "No run gives a long-run yield.")
+            raise NoOptimum(self._failure or words.NO_RUN)
         ties, unbounded = {}, {}
         for i, name in enumerate(self.names):
             axis = np.eye(len(efforts))[i]
             far = efforts + _FAR * max(efforts[i], self.scales[i]) * axis
             gain = worth(far[None, :], True)[0] - most
             if gain > 0.1 * abs(most):
-                raise NoOptimum(f"The yield grows without limit as {name} grows.")
+                raise NoOptimum(words.without_limit("yield", [name]))
             if gain > 10 * _FINE * abs(most):
                 efforts, most = far, most + gain
                 unbounded[name] = self._practical(efforts, axis)
             elif gain > -10 * _FINE * abs(most):
                 ties[name] = (float(efforts[i]), math.inf)
 
-        outcome = long_run(self._at(efforts), tolerance=_FINE, task=self._task)
-        if not outcome.settled and not long_run(self._at(efforts), task=self._task).settled:
-            self.warnings["The run at the best effort does not settle, so its mean is rough."] = (
-                None
-            )
-        alive = self._lasting(self._at(efforts))
-        state = {
-            name: float(mean) if each.signed or each.species in alive else 0.0
-            for (name, each), mean in zip(self._model.states.items(), outcome.mean, strict=False)
-        }
-        states = self._model.states.items()
-        if not any(state[name] for name, each in states if each.catch):
+        outcome = self._levels(self._at(efforts), _FINE)
+        assert outcome
+        if not outcome.settled and not long_run(self._at(efforts), self._sizes, self._task).settled:
+            self.warnings[words.ROUGH_OPTIMUM] = None
+        state = dict(zip(self._model.states, outcome.mean.tolist(), strict=False))
+        if not any(state[name] for name, each in self._model.states.items() if each.catch):
             # What a dying stock still gives is no yield.
             nothing = MappingProxyType(dict.fromkeys(self.names, 0.0))
             return Optimum(0.0, nothing, MappingProxyType(state), stable=True)
@@ -147,58 +146,51 @@ class SeasonalFishery:
         found = first_failure(lambda each: catch(each) >= enough, places, 1e-2)
         return found[0] if found else 0.0
 
-    def _late_run(self, scenario: Scenario) -> Floats:
-        """The states through each quarter of a long run: (quarter, time, state)."""
-        quarter = _LENGTHS_TO_JUDGE * (scenario.until - scenario.start) / 4
-        if (period := forcing_period(scenario)) and period < 10 * quarter:
-            quarter = period * max(round(quarter / period), 1)
-        run = scenario.changed(until=scenario.start + 4 * quarter)
-        times = np.linspace(run.start, run.until, 4 * 1009, endpoint=False)
-        return simulate(run, atol=1e-12, task=self._task)(times).reshape(4, 1009, -1)
-
-    def _lasting(self, scenario: Scenario) -> tuple[str, ...]:
-        try:
-            run = self._late_run(scenario)
-        except SimulationError:
-            return ()
-        before, last = run[2:].mean(axis=1)
-        return species_in(self._model, (last > _FADING * before) & (last > _GONE * run.max((0, 1))))
+    def _lasting(self, scenario: Scenario, *most_steps: int) -> tuple[str, ...]:
+        found = self._levels(scenario, ROUGHLY, *most_steps)
+        return found.present if found else ()
 
     def _follows_seasons(self, scenario: Scenario) -> bool:
         """False if the population swings in a way that the seasons do not repeat."""
         period = forcing_period(scenario)
-        if not period:
-            return True
+        if not period:  # without seasons it is simulated because no equilibrium lasts
+            return not features_of(scenario).has_equilibria
         found = find_attractor(scenario, quick=True, task=self._task)
-        return found.cycle.period < 1.5 * period if found.cycle else found.fate != Fate.IRREGULAR
+        return (
+            found.cycle.period < 1.5 * period
+            if found.cycle
+            else found.kind != AttractorKind.IRREGULAR
+        )
 
-    def collapse(self, best: Optimum, effort: str) -> Collapse | None:
+    def collapse(self, best: Optimum, effort: str, safe: float | None = None) -> Collapse | None:
+        """The search begins at `safe`, if the stock is known to last up to there."""
         present = species_in(self._model, list(best.state.values()))
         stocks = [name for name in caught_by(self._model, effort) if name in present]
-        if not stocks:
-            return None
+        start = best.efforts[effort]
+        low, step = safe or start, start or float(self.scales[self.names.index(effort)])
 
-        def at(value: float) -> Floats:
-            return np.array(list({**best.efforts, effort: value}.values()))
+        def at(value: float) -> Scenario:
+            return self._scenario.changed({**best.efforts, effort: value})
+
+        # A decline is followed by probes. A slow approach to a low level need not be waited for.
+        usual = self._levels(at(low)) if stocks else None
+        most_steps = max(2 * usual.steps if usual else 0, _FEWEST_STEPS_TO_JUDGE)
 
         def lost_at(value: float) -> tuple[str, ...]:
-            alive = self._lasting(self._at(at(value)))
+            alive = self._lasting(at(value), most_steps)
             return tuple(name for name in stocks if name not in alive)
 
-        start = low = best.efforts[effort]
-        step = start or float(self.scales[self.names.index(effort)])
-        high = next((start + step * n for n in (1, 3, 10, 100) if lost_at(start + step * n)), None)
-        if high is None:
+        tried = (low + step * n for n in (1, 3, 10, 100) if stocks)
+        if (high := next(filter(lost_at, tried), None)) is None:
             return None
-        while high - low > 3e-4 * max(high, step):
-            middle = (low + high) / 2
-            low, high = (low, middle) if lost_at(middle) else (middle, high)
+        low, high = bisect(lambda x: not lost_at(x), low, high, lambda _, x: _DIGITS * max(x, step))
         lost = lost_at(high)
-        own = [each.species in lost for each in self._model.states.values()]
-        before = self._means(at(0.98 * low)[None, :])[0, :-1] @ own
-        sudden = before > 0.2 * (np.array(list(best.state.values())) @ own)
+        own = np.array([each.species in lost for each in self._model.states.values()])
+        # A stock that fades falls in step with the distance that is left. One that jumps does not.
+        near, far = (self._levels(at(low - share * (low - start))) for share in (0.01, 0.04))
+        sudden = bool(near and far and near.mean[:-1] @ own > 0.6 * far.mean[:-1] @ own)
         threshold = low if sudden else (low + high) / 2
-        return Collapse(threshold, threshold - start, bool(sudden), lost)
+        return Collapse(threshold, threshold - start, sudden, lost)
 
     def catches(self, efforts: Floats) -> tuple[Floats, Floats]:
         means = self._means(efforts, 1e-5)
@@ -207,9 +199,9 @@ class SeasonalFishery:
         others = quantity_at(self._scenario, self._model.catch, means[:, :-1], without)
         return means[:, -1], means[:, -1] - np.nan_to_num(others)
 
-    def survey(self, efforts: Floats) -> tuple[Floats, Flags, Flags, Flags]:
+    def yields(self, efforts: Floats) -> YieldRows:
         unknown = np.zeros(len(efforts), bool)
-        return self._means(efforts)[:, -1], unknown, unknown, unknown
+        return YieldRows(self._means(efforts)[:, -1], unknown, unknown, unknown)
 
     @cached_property
     def unfished(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""A long simulation, and what its end looks like: steady, repeating, drifting or irregular."""
+"""The rhythm of a run that swings: whether it repeats, still drifts, or is irregular."""
 
 from __future__ import annotations
 
@@ -6,13 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from stageapp.analysis.numerics.arrays import Floats
-from stageapp.model.scenario import Scenario
-from stageapp.solve.simulation import simulate
-from stageapp.solve.solution import Solution
-from stageapp.task import Task
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.numerics.bracketing import sign_change
+from stageapp.solve.open_run import OpenRun
 
 _MOST_RETURNS = 32  # swings, or years, in one period
 _COMPARED = 200  # times at which two periods are compared
@@ -25,36 +22,12 @@ class Repeat(NamedTuple):
     mismatch: float  # with the periods before it, relative to the swing of each state
 
 
-class _Enough(Exception):
-    def __init__(self, solution: Solution) -> None:
-        self.solution = solution
+class Rhythm:
+    """`gone` are the states that end at zero. `season` is the period of the rates, or 0."""
 
-
-def simulate_at_most(
-    scenario: Scenario, steps: int, rtol: float, atol: float, task: Task
-) -> Solution:
-    """Stops early, soon after so many steps."""
-
-    def watch(partial: Solution) -> None:
-        task.check()
-        if len(partial.steps) > steps:
-            raise _Enough(partial)
-
-    task.check()
-    try:
-        return simulate(scenario, rtol=rtol, atol=atol, task=Task(on_partial=watch))
-    except _Enough as enough:
-        return enough.solution
-
-
-class Run:
-    """`season` is the period of the rates, if they have one; `memory` is the longest delay."""
-
-    def __init__(
-        self, solution: Solution, rtol: float, atol: float, season: float | None, memory: float
-    ) -> None:
-        self.solution, self._rtol, self._atol = solution, rtol, atol
-        self._season, self._memory = season, memory
+    def __init__(self, run: OpenRun, gone: Flags, season: float) -> None:
+        self.solution = solution = run.solution()
+        self._rtol, self._season, self._memory = run.rtol, season, run.delay
         self.steps = steps = solution.steps
         bounds = np.linspace(solution.start, solution.end, 5)
         self.times = np.sort(np.concatenate([steps, (steps[1:] + steps[:-1]) / 2, bounds]))
@@ -64,45 +37,29 @@ class Run:
         self.high = np.maximum.reduceat(self.states, firsts)
         self.swings = self.high - self.low
         sizes = np.maximum(self.high, -self.low)
-        states = solution.scenario.model.states.values()
-        self._is_population = np.array([not each.signed for each in states])
-        peak, last = sizes.max(axis=0), sizes[3]
-        fades = (last < 0.5 * sizes[2]) & (sizes[2] < 0.5 * sizes[1]) & (last < 1e-4 * peak)
-        self.is_zero = peak == 0
-        self.present = ~(self._is_population & (fades | (last <= 100 * atol)))
-        self.sizes = np.where(self._is_population & self.present, last, peak) + 100 * atol
-
-    @property
-    def is_steady(self) -> bool:
-        _, early, before, last = self.swings
-        is_flat = last <= 30 * (self._rtol * self.sizes + self._atol)
-        dies_away = (last < 1e-4 * self.sizes) & (last < 0.3 * before) & (before < 0.3 * early)
-        return bool((is_flat | dies_away | ~self.present).all())
+        is_signed = np.array([each.signed for each in solution.scenario.model.states.values()])
+        self.lacks_some = not run.has_been_present.all()
+        is_tally = np.isin(solution.names, solution.scenario.model.tallies)
+        self.present = (is_signed | (~gone & run.has_been_present)) & ~is_tally
+        peak = np.where(self.present & ~is_signed, sizes[3], sizes.max(axis=0))
+        self.sizes = np.where(peak > 0, peak, peak.max())
 
     @property
     def only_ripples(self) -> bool:
         """The integrator's own error keeps up so small a swing where damping is weak."""
         return bool((self.swings[3] <= 1e3 * self._rtol * self.sizes)[self.present].all())
 
-    def sunk(self) -> NDArray[np.bool_]:
-        """The populations that have at some time been lost in the absolute tolerance."""
-        nearest = np.abs(self.states).min(axis=0)
-        return np.asarray(self._is_population & (nearest <= self._atol) & (self.states[0] > 0))
-
-    @property
-    def has_deep_troughs(self) -> bool:
-        """A population comes back from so low that the absolute tolerance spoils it."""
-        is_deep = self.low[1:].min(axis=0) < self._atol / self._rtol
-        is_near_zero = self.low[1:].min(axis=0) > -1e3 * self._atol
-        comes_back = self.high[2:].max(axis=0) > 1e3 * self._atol / self._rtol
-        return bool(
-            (self._is_population & self.present & is_deep & is_near_zero & comes_back).any()
-        )
-
     @property
     def keeps_its_size(self) -> bool:
         change = np.abs(self.swings[3] - self.swings[2])
         return bool((change <= 0.02 * self.swings[3] + 1e-6 * self.sizes)[self.present].all())
+
+    @property
+    def trend(self) -> int:
+        """The sign of the change in the size of the swings."""
+        before, last = (self.swings[2:] * self.present / self.sizes).max(axis=1)
+        is_clear = len(self.returns) > 3 and not np.isclose(before, last, rtol=1e-3)
+        return int(np.sign(last - before)) * is_clear
 
     @cached_property
     def _lead(self) -> int:
@@ -118,14 +75,13 @@ class Run:
         level = 0.55 * self.low[3, self._lead] + 0.45 * self.high[3, self._lead]
         times, heights = self.times[first:], self.states[first:, self._lead] - level
         rises = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))
-        a, b, at_a, at_b = times[rises], times[rises + 1], heights[rises], heights[rises + 1]
-        for _ in range(8 if len(rises) else 0):  # false position, with Illinois halving
-            c = b - at_b * (b - a) / np.where(at_b == at_a, np.inf, at_b - at_a)
-            at_c = self.solution(c)[:, self._lead] - level
-            crossed = at_c * at_b < 0
-            a, at_a = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2)
-            b, at_b = c, at_c
-        return np.asarray(b)
+        small = 1e-3 * self._rtol * self.swings[3, self._lead]
+        before, after = ((times[each], heights[each]) for each in (rises, rises + 1))
+
+        def height(at: Floats) -> Floats:
+            return np.asarray(self.solution(at)[:, self._lead] - level)
+
+        return np.asarray(sign_change(height, before, after, small)[0])
 
     def repeats(self, within: float) -> list[Repeat]:
         """Shortest first. A longer one is listed only if it fits much better."""

@@ -11,16 +11,16 @@ from stageapp.analysis.numerics.sampling import spread_points
 Worth = Callable[[Floats, bool], Floats]
 
 _FIRST_REACH = 8.0  # times the scales
-_MOST_SURVEYS = 9
+_MOST_BOXES = 9
 _ALIKE = 1e-4
 _MOST_CLIMBS = 3
 
 
-def seasonal_optimum(worth: Worth, scales: Floats) -> Floats:
-    """Surveys a box, which it widens or narrows until the best lies well inside. Then climbs."""
+def simulated_optimum(worth: Worth, scales: Floats) -> Floats:
+    """Samples a box, which it widens or narrows until the best lies well inside. Then climbs."""
     shares, cell = _design(len(scales))
     reach = _FIRST_REACH * scales
-    for _ in range(_MOST_SURVEYS):
+    for _ in range(_MOST_BOXES):
         points = shares * reach
         values = worth(points, False)
         if not np.isfinite(values.max()):
