@@ -53,7 +53,7 @@ def unmatched_sentence(model: Model, start: StageStart) -> str:
         else "The rest were never born, and never mature."
     )
     remedy = (
-        f"Give “{COMPUTED}” as its history to mend that."
+        f"Give “{COMPUTED}” as its history."
         if model.states[name].history is not None
         else f"Remove its 'initial', and give “{COMPUTED}” as its history."
     )
