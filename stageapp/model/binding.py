@@ -151,7 +151,7 @@ class Binding:
 
     def bind(self, expressions: Sequence[Expr]) -> list[Expr]:
         """Bind any expressions that the model's scope has read."""
-        return rewrite(with_limits(expressions), self._bind_node)
+        return with_limits(rewrite(expressions, self._bind_node))
 
     def in_history(self, expression: Expr) -> Expr:
         """The expression before the start, where the model's states follow their histories."""

@@ -22,7 +22,7 @@ import numpy as np
 from stageapp.model.derivative import differentiate
 from stageapp.model.expression import ONE, ZERO, Expr, apply, node, rewrite, substitute, total, walk
 from stageapp.model.operators import OPERATORS
-from stageapp.model.probe import ORDINARY, probe, put, smooth_parts, stand_ins
+from stageapp.model.probe import ORDINARY, parts_of, probe, put, stand_ins
 from stageapp.model.rounding import term_sizes
 
 _HIGHEST_ORDER = 4
@@ -69,8 +69,8 @@ def cancel_common_zero(above: Factors, below: Factors) -> tuple[Factors, Factors
 
 def _shared(above: Factors, below: Factors) -> list[Expr]:
     """The parts on both sides of the line, each before its own parts."""
-    tops = set(smooth_parts(above))
-    return [e for e in reversed(smooth_parts(below)) if e in tops and e.op != "const"]
+    tops = set(parts_of(above))
+    return [e for e in reversed(parts_of(below)) if e in tops and e.op != "const"]
 
 
 def _candidates(factors: Factors, u: Expr) -> Iterator[Expr]:

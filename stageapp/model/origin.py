@@ -13,7 +13,7 @@ import numpy as np
 
 from stageapp.model.derivative import differentiate
 from stageapp.model.expression import ZERO, Expr, apply, const, substitute, total, walk
-from stageapp.model.probe import ORDINARY, probe, smooth_parts, stand_ins, unknowns
+from stageapp.model.probe import ORDINARY, is_arithmetic, parts_of, probe, stand_ins
 
 _SMALL, _SMALLER = 2.0**-50, 2.0**-100  # beyond rounding, yet their squares are far from underflow
 _FALL = 0.1  # from one to the other, for a value to count as tending to zero
@@ -24,17 +24,18 @@ def with_limit_at_origin(product: Expr, factors: Sequence[Expr]) -> Expr:
     """`factors` are those above the line."""
     if not (divisors := dict(_divisors(product))):
         return product
-    names = stand_ins([product])
+    names = stand_ins([product], is_arithmetic)
     result = plain = substitute([product], names)[0]
     outside = [each for each in factors if each.op == "state"]
+    everything = [each for each in names if each.op == "state"]
     vanishing = dict.fromkeys(
         group
         for divisor, group in divisors.items()
         if not _at(substitute([divisor], names)[0], {names[each]: 0.0 for each in group}).any()
     )
     for group in list(vanishing)[:_MOST_POINTS]:
-        for states in dict.fromkeys([group, tuple(dict.fromkeys([*group, *outside]))]):
-            variables = [names[each] for each in states]
+        for states in dict.fromkeys(map(frozenset, (group, [*group, *outside], everything))):
+            variables = [names[each] for each in everything if each in states]
             if _is_undefined(result, variables) and _tends_to_zero(plain, variables):
                 patched = total(_along_axis(plain, each, variables) for each in variables)
                 patched = apply("if_within", _fall(plain, variables), patched, result)
@@ -46,11 +47,11 @@ def with_limit_at_origin(product: Expr, factors: Sequence[Expr]) -> Expr:
 
 def _divisors(product: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
     """Each factor of a divisor or under a logarithm, with its states."""
-    for each in smooth_parts([product]):
+    for each in parts_of([product], is_arithmetic):
         if each.op in ("div", "div0", "log", "log10"):
             parts = walk(each.args[-1:], lambda part: part.args if part.op == "mul" else ())
             for part in parts:
-                states = tuple(e for e in unknowns([part]) if e.op == "state")
+                states = tuple(e for e in parts_of([part], is_arithmetic) if e.op == "state")
                 if states and part.op != "mul":
                     yield part, states
 

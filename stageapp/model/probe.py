@@ -1,6 +1,6 @@
 """Tries an identity at a few arbitrary points, where algebra would be slow or beyond us."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,23 +13,26 @@ from stageapp.model.operators import OPERATORS
 SCALES = np.array([1.0, 0.7, 0.3, 1e-3, 1e-6])
 ORDINARY = 3  # the first few, which are of the order of 1
 
+Opens = Callable[[Expr], bool]
+
 
 def is_smooth(each: Expr) -> bool:
     return each.op in OPERATORS and not OPERATORS[each.op].kinked
 
 
-def smooth_parts(roots: Sequence[Expr]) -> list[Expr]:
-    """The nodes down to the unknowns: states, parameters, and switches, which are taken whole."""
-    return walk(roots, lambda each: each.args if is_smooth(each) else ())
+def is_arithmetic(each: Expr) -> bool:
+    return each.op in OPERATORS
 
 
-def unknowns(roots: Sequence[Expr]) -> list[Expr]:
-    return [each for each in smooth_parts(roots) if each.op != "const" and not is_smooth(each)]
+def parts_of(roots: Sequence[Expr], is_open: Opens = is_smooth) -> list[Expr]:
+    """The nodes down to the unknowns: states, parameters, and whatever else is taken whole."""
+    return walk(roots, lambda each: each.args if is_open(each) else ())
 
 
-def stand_ins(roots: Sequence[Expr]) -> dict[Expr, Expr]:
+def stand_ins(roots: Sequence[Expr], is_open: Opens = is_smooth) -> dict[Expr, Expr]:
     """A plain variable for each unknown, which no substitution or derivative can see into."""
-    return {each: node("unknown", data=i) for i, each in enumerate(unknowns(roots))}
+    unknowns = [e for e in parts_of(roots, is_open) if e.op != "const" and not is_open(e)]
+    return {each: node("unknown", data=i) for i, each in enumerate(unknowns)}
 
 
 def probe(roots: Sequence[Expr], given: Mapping[Expr, Any] | None = None) -> list[Any]:

@@ -27,6 +27,7 @@ from stageapp.model.expression import (
     walk,
 )
 from stageapp.model.operators import FUNCTIONS, SHORTHANDS
+from stageapp.model.singularities import with_limits
 
 CONSTANTS = {"t": TIME, "pi": const(math.pi)}
 _OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
@@ -214,7 +215,10 @@ class _Reading:
             self._expect(call, count)
             self._spend(body, call)
             given = {node("argument", data=i): arg for i, arg in enumerate(args)}
-            return substitute([body], given)[0]
+            [value] = substitute([body], given)
+            if any(each.op == "const" for each in args) and _holds_nan(value):
+                [value] = substitute(with_limits([body]), given)  # before 0/0 is folded away
+            return value
         if name not in scope._builtins:
             raise self._unknown(call)
         if name in ("min", "max") and len(args) > 2:
@@ -253,6 +257,10 @@ class _Reading:
 
     def _error(self, problem: str, place: syntax.Name | syntax.Call) -> ModelError:
         return ModelError(problem, self._field, place.offset)
+
+
+def _holds_nan(expression: Expr) -> bool:
+    return any(each.op == "const" and math.isnan(each.data) for each in walk([expression]))
 
 
 def _looks_like_a_factor(time: Expr) -> bool:

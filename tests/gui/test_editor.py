@@ -87,3 +87,10 @@ def test_a_typed_model_does_not_give_way_to_another_unasked(window, rewrite):
 def test_the_model_tab_leads_to_a_catalogue_models_text(window):
     click(open_tab(window, "model").edit)
     assert window.findChild(Editor).box.text() == window.session.model.source
+
+
+def test_a_missing_product_is_warned_of_until_it_is_mended(window, rewrite):
+    editor = rewrite("N*(1 -", "N(1 -")
+    assert "write N*(" in editor.doubt.text() and "write N*(" in window.verdict.warnings.text()
+    rewrite("N(1 -", "N*(1 -")
+    assert not editor.doubt.text() and not window.verdict.warnings.text()

@@ -140,6 +140,20 @@ def test_runs_through_the_switches(rate, history, end):
 
 
 @pytest.mark.parametrize(
+    ("switch", "holding"),
+    [
+        ("if(x > 0.6, 2, 0)", 0.3),
+        ("sign(x - 0.6)", 0.3),
+        ("floor(x/0.6)", 0.3),
+        ("ceil(x/0.6)", 1.3),
+    ],
+)
+def test_a_run_slides_along_each_switch(switch, holding):
+    solution = stageapp.simulate(model_of(f"{holding} - {switch}", 0.9), until=10)
+    assert solution.evaluate(["x", switch], [10])[0] == pytest.approx([0.6, holding])
+
+
+@pytest.mark.parametrize(
     ("text", "period"),
     [
         *[("t - floor(t)", 1), ("t - 365*floor(t/365)", 365), ("ceil(t/3) - t/3", 3)],

@@ -116,6 +116,8 @@ def test_two_zeros_of_one_quotient():
         ("a*x^2/(x + y)", (1.3, 0)),
         ("y*a*(x/y)/(1 + b*x/y)", (0, 0)),
         ("a*x*y/(y^b + x)", (0, 0)),
+        ("x*y/max(x, y)", (0, 0)),
+        ("x*min(1, y/x)", (0, 0)),
     ],
 )
 def test_ratio_dependence_at_the_origin(text, slopes):
@@ -140,6 +142,17 @@ def test_a_divisor_that_overflows_leaves_the_quotient_flat(x):
     for _ in range(3):
         assert value(expression, x=x) == pytest.approx(0, abs=1e-200)
         [expression] = differentiate([expression], state("x"))
+
+
+@pytest.mark.parametrize("rate", ["2*f(0)", "(1 - exp(-integral(d, 2)))/d"])
+def test_limits_through_functions_and_integrals(rate):
+    model = parse_model(
+        f"""format = 1
+        parameters = {{ d = 0 }}
+        definitions = {{ "f(u)" = "u/(1 - exp(-u))" }}
+        states.x = {{ rate = "{rate}", history = 0 }}"""
+    )
+    assert stageapp.simulate(model, until=1)(1) == pytest.approx([2])
 
 
 def test_runs_and_equilibria_at_the_point():
