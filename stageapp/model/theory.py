@@ -72,6 +72,13 @@ class Criterion:
     as_published: bool  # rests on a bound that is known to fail for some values
 
     @property
+    def promises_an_equilibrium(self) -> bool:
+        """One with every population present."""
+        if self.claim is Claim.SETTLES:
+            return not self.limit
+        return self.claim in (Claim.EXISTS, Claim.UNIQUE, Claim.UNSTABLE)
+
+    @property
     def credit(self) -> str:
         return _credit(self.source, self.as_published)
 

@@ -19,6 +19,8 @@ REFERENCE = {
     "al-omari-gourley": (8, [3.22798978, 2.07035231]),
     "al-omari-tallafha": (8, [22.0773778, 4.45500958]),
     "al-omari-tallafha-conserving": (8, [15.4830274, 4.6916481]),
+    "control-rule": (8, [35.8648210]),
+    "de-roos-biomass": (80, [3.45644908, 7.45981807, 1.92216181]),
     "gamma-maturation": (8, [1.88957603, 0.796517337]),
     "hutchinson": (8, [37.3693888]),
     "lei-commensalism": (8, [8.10999753, 4.11345221, 1.99397985]),
@@ -28,6 +30,7 @@ REFERENCE = {
     "nicholson-blowflies": (80, [3419.42797]),
     "song-chen-competition": (8, [1.80356486, 0.732799604, 0.735192717]),
     "song-chen-harvest": (8, [1.87484172, 0.760444653]),
+    "threshold-harvest": (8, [3.00440364, 1.5]),
     "xiao-lei-closure": (8, [2.57988186, 1.41314948]),
     "xu-zu-seasonal": (8, [6.19628173, 0.164502996, 1.23690213]),
     "yu-adult-harvest": (8, [4.20887927, 2.17745342]),
@@ -46,7 +49,7 @@ def has_cohort(model):
 
 def test_the_catalogue_is_whole():
     assert set(model_ids()) == set(REFERENCE)
-    assert len({model.name for model in MODELS}) == 21
+    assert len({model.name for model in MODELS}) == 24
 
 
 @every()

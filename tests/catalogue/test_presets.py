@@ -12,6 +12,7 @@ ALL, NOBODY, FIRST, SECOND = slice(None), slice(0), slice(1), slice(1, 2)
 STEADY_WITH_ALL = """
     persistence coexistence calm best-yield near-threshold no-delay rescued slow-maturation
     strong-slowing dependent-predator global beyond-the-theorems outside-the-box
+    eased at-target rebuilding held open closed more-juveniles more-adults unharvested
 """
 REGIMES = {
     **dict.fromkeys(STEADY_WITH_ALL.split(), (ALL, False)),
@@ -21,6 +22,7 @@ REGIMES = {
     **dict.fromkeys(["v-wins", "predator-only", "host-only", "rival-wins"], (SECOND, False)),
     ("xu-zu-seasonal", "overharvest"): (SECOND, True),
     ("xu-zu-seasonal", "rival-excluded"): (FIRST, True),
+    ("de-roos-biomass", "extinction"): (SECOND, False),
     ("liu-amensalism", "collapse"): (SECOND, False),
     ("liu-amensalism", "extinction"): (SECOND, False),
 }

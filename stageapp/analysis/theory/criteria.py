@@ -24,6 +24,7 @@ from stageapp.analysis.theory.positive_equilibrium import (
 )
 from stageapp.analysis.theory.values import TheoryValues
 from stageapp.analysis.wording import theory as wording
+from stageapp.errors import StageAppError
 from stageapp.model.expression import Expr, names_in
 from stageapp.model.formula import Formula
 from stageapp.model.scenario import Scenario, require_name
@@ -40,6 +41,11 @@ def check_criteria(scenario: Scenario, *, task: Task | None = None) -> Criteria:
     bounds = {id: checker.bound(each) for id, each in theory.bounds.items()}
     warnings = [
         sentence for each in bounds.values() if (sentence := checker.equilibrium_outside(each))
+    ]
+    warnings += [
+        wording.equilibrium_missing(each.criterion)
+        for each in criteria.values()
+        if each.holds and each.criterion.promises_an_equilibrium and checker.finds_no_equilibrium
     ]
     if not checker.values.all_sharp:
         warnings.append(wording.NOT_SHARP)
@@ -127,6 +133,13 @@ class _Checker:
             if compare(relation, value, end):
                 return wording.bound_fails(checked.bound, value, relation, end)
         return ""
+
+    @property
+    def finds_no_equilibrium(self) -> bool:
+        try:
+            return self._equilibrium[1] == 0
+        except StageAppError:
+            return False  # the search cannot be made, which says nothing
 
     @cached_property
     def _equilibrium(self) -> tuple[Floats, int | None]:

@@ -52,7 +52,12 @@ def _positive(
 ) -> tuple[Floats, NDArray[np.intp]]:
     """For each row of values: the positive equilibrium, and how many there are."""
     found = search(steady, rows, *starts, task=task)
-    positive = ((found.states > 0) | steady.equations.signed).all(axis=1)
+    # A stage that takes no time is empty at every equilibrium.
+    may_be_empty = [bool(each.cohort) for each in steady.model.states.values()]
+    is_present = found.states > 0
+    positive = (is_present | steady.equations.signed | may_be_empty).all(axis=1)
+    if any(may_be_empty):
+        positive &= is_present.any(axis=1)
     counts = np.bincount(found.rows[positive], minlength=len(rows))
     states = np.full((len(rows), steady.equations.n), math.nan)
     states[found.rows[positive]] = found.states[positive]

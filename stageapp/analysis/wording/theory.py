@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from stageapp.model.theory import Bound, Condition
+from stageapp.model.theory import Bound, Condition, Criterion
 from stageapp.model.wording import listing, number
 
 NO_VALUE = "The formula has no value here."
@@ -35,6 +35,13 @@ def no_single_equilibrium(count: int | None) -> str:
         return "This refers to an equilibrium, and the model changes with time."
     found = f"{count} were" if count else "none was"
     return f"This refers to the one positive equilibrium, and {found} found."
+
+
+def equilibrium_missing(criterion: Criterion) -> str:
+    return (
+        f"“{criterion.name}” promises a positive equilibrium, and none was found. Do not rely on "
+        "it here: it may lack a condition."
+    )
 
 
 def bound_fails(bound: Bound, value: float, relation: str, end: float) -> str:
