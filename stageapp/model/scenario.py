@@ -112,6 +112,8 @@ def given_history(scenario: Scenario) -> dict[str, Given | None]:
 
 def with_computed_stages(scenario: Scenario) -> Scenario:
     """With each recognised stage starting as the survivors of its births."""
+    if not scenario.model.stages:
+        return scenario
     history = {**scenario.history, **dict.fromkeys(scenario.model.stages)}
     return replace(scenario, history=MappingProxyType(history))
 

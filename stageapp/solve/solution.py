@@ -20,7 +20,7 @@ from stageapp.solve.cautions import at_zero, warnings_of
 from stageapp.solve.integration import Integration
 from stageapp.solve.observation import Observation
 from stageapp.solve.program import Program, program_of
-from stageapp.solve.stage_starts import unmatched_sentence, unmatched_starts
+from stageapp.solve.stage_starts import start_warnings
 
 _BRIEF = 10_000  # values
 
@@ -76,11 +76,7 @@ class Solution:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Sentences on what is doubtful."""
-        starts = unmatched_starts(self.scenario, self._values)
-        return (
-            *(unmatched_sentence(self.scenario.model, each) for each in starts),
-            *self._cautions,
-        )
+        return start_warnings(self.scenario, self._values) + self._cautions
 
     @property
     def steps(self) -> NDArray[np.float64]:

@@ -45,7 +45,16 @@ def unmatched_starts(scenario: Scenario, values: Floats | None = None) -> list[S
     return [each for each in starts if not each.is_near]
 
 
-def unmatched_sentence(model: Model, start: StageStart) -> str:
+def replaceable_starts(scenario: Scenario) -> list[StageStart]:
+    """The unmatched ones that a computed history mends: all but those that `initial` alone sets."""
+    return [each for each in unmatched_starts(scenario) if scenario.history[each.name] is not None]
+
+
+def start_warnings(scenario: Scenario, values: Floats | None = None) -> tuple[str, ...]:
+    return tuple(_sentence(scenario.model, each) for each in unmatched_starts(scenario, values))
+
+
+def _sentence(model: Model, start: StageStart) -> str:
     name, is_short = start.name, start.given < start.survivors
     effect = (
         "More will mature than were there, which can drive it below zero."

@@ -122,3 +122,29 @@ def test_the_computed_start_is_kept_by_files_pickles_and_edits():
     ):
         assert kept.history["J"] is None
     assert carried_over(scenario, model_with("1 - J")).history["J"] == 0
+
+
+PREDATOR = """format = 1
+[parameters]
+tau = 0.6
+E = { value = 1, min = 0.8, max = 2, effort = true }
+[states.x]
+rate = "x*(1 - x) - x*y"
+history = 0.5
+[states.y]
+rate = "6*exp(-tau)*x(t - tau)*y(t - tau) - 0.5*y - E*y"
+history = 0.5
+[states.j]
+rate = "6*x*y - 6*exp(-tau)*x(t - tau)*y(t - tau) - j"
+"""
+
+
+def test_maps_and_basins_are_those_of_the_declared_cohort():
+    by_hand = parse_model(PREDATOR + "history = 0", "by-hand")
+    cohort = 'cohort = { births = "6*x*y", loss = "1", duration = "tau" }'
+    declared = parse_model(PREDATOR + cohort, "declared")
+    for analysis in (stageapp.outcome_map, stageapp.basins):
+        found, wanted = analysis(by_hand, size=4), analysis(declared, size=4)
+        assert (found.codes == wanted.codes).all()
+        assert "j is started here" in found.warnings[0] and found.warnings[1:] == wanted.warnings
+    assert [each.name for each in found.destinations] == [each.name for each in wanted.destinations]

@@ -18,6 +18,7 @@ from stageapp.parallel import parallel_map
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.observation import gauss_rule
 from stageapp.solve.simulation import RTOL
+from stageapp.solve.stage_starts import start_warnings
 from stageapp.task import Task
 
 ROUGHLY = 1e-3
@@ -113,5 +114,5 @@ def scan(
         np.array([each.mean for each in found]),
         np.array([each.maximum for each in found]),
         settled,
-        long_run_doubts(parameter, settled.tolist(), failures, negative),
+        start_warnings(scenario) + long_run_doubts(parameter, settled.tolist(), failures, negative),
     )

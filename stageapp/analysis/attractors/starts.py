@@ -9,28 +9,28 @@ import numpy as np
 from stageapp.analysis.attractors.census import Census
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario
+from stageapp.model.scenario import Scenario, with_computed_stages
 
 
 def free_states(model: Model) -> list[str]:
     """The states whose history is given. The rest, such as cohorts, follow from these."""
-    return [name for name, state in model.states.items() if state.history is not None]
+    given = [name for name, state in model.states.items() if state.history is not None]
+    return [name for name in given if name not in model.stages]
 
 
 def consistent(scenario: Scenario) -> Scenario:
     """With computed cohorts, and without any jump that the model makes at the start."""
     model = _without_jumps(scenario.model)
-    history = {
-        name: None if model.states[name].history is None else given
-        for name, given in scenario.history.items()
-    }
+    free = free_states(scenario.model)
+    history = {name: given if name in free else None for name, given in scenario.history.items()}
     return replace(scenario, model=model, history=MappingProxyType(history))
 
 
 def held_at(scenario: Scenario, state: Floats) -> Scenario:
     """With this state as the constant history of the free states."""
-    pairs = zip(scenario.model.states.items(), state.tolist(), strict=True)
-    return scenario.changed(history={n: x for (n, own), x in pairs if own.history is not None})
+    levels = dict(zip(scenario.model.states, state.tolist(), strict=True))
+    history = {name: levels[name] for name in free_states(scenario.model)}
+    return with_computed_stages(scenario).changed(history=history)
 
 
 def beside(state: Floats, scales: Floats, is_population: Flags, share: float) -> Floats:

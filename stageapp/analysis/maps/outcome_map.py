@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,8 +28,10 @@ from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.attractors import AttractorKind, Regime
 from stageapp.analysis.theory.criteria import where_criteria_hold
 from stageapp.analysis.wording.attractors import UNDECIDED_CELLS, regime_name
+from stageapp.analysis.wording.starts import restarted
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario
+from stageapp.model.scenario import Scenario, with_computed_stages
+from stageapp.solve.stage_starts import replaceable_starts
 from stageapp.task import Task
 
 _WORK_OF_A_LATTICE = 45_000  # cells × states², beyond which only boundaries are refined
@@ -73,8 +75,9 @@ def map_outcomes(
     model = scenario.model
     x, y = map_axes(model, x, y)
     spans = _span_of(model, x, x_range), _span_of(model, y, y_range)
-    plane = ParameterPlane(SteadyProblem(scenario, [x, y], averaged=True), (x, y), spans)
-    return _Mapping(plane, size, task or Task()).run(curves)
+    steady = SteadyProblem(with_computed_stages(scenario), [x, y], averaged=True)
+    found = _Mapping(ParameterPlane(steady, (x, y), spans), size, task or Task()).run(curves)
+    return replace(found, warnings=(*restarted(replaceable_starts(scenario)), *found.warnings))
 
 
 def map_criteria(

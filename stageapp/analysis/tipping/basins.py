@@ -68,7 +68,7 @@ def find_basins(
     x, y = basin_axes(scenario.model, x, y)
     if y is None and y_range is not None:
         raise StageAppError(f"Only {x} has a history of its own, so there is no second range.")
-    trials = Trials(scenario, task)
+    trials = Trials(scenario, task, varied=(x, y))
     spans = {
         name: _span(trials, name, given) for name, given in ((x, x_range), (y, y_range)) if name
     }

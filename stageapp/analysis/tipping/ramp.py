@@ -27,6 +27,7 @@ from stageapp.model.values import Schedule
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.open_run import OpenRun
 from stageapp.solve.simulation import ATOL, RTOL, simulate
+from stageapp.solve.stage_starts import start_warnings
 from stageapp.task import Task
 
 REMNANT = 1e-3  # of a population's largest level so far
@@ -100,7 +101,7 @@ def ramp(
             break
         task.report(level / (2 * _LEVELS))
     if climb.went_negative:
-        warnings.append(words.RAMP_BELOW_ZERO)
+        warnings += [*start_warnings(scenario), words.RAMP_BELOW_ZERO]
     up, down = rows[:_LEVELS], rows[: _LEVELS - 1 : -1]
     n = len(scenario.history)
     loops = _differences(values, up[..., :n], down[..., :n])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from types import MappingProxyType
 
 import numpy as np
@@ -16,9 +16,11 @@ from stageapp.analysis.results.attractors import AttractorClass, AttractorKind, 
 from stageapp.analysis.wording.attractors import attractor_name
 from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.analysis.wording.naming import ranked
+from stageapp.analysis.wording.starts import restarted
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.scenario import Scenario
+from stageapp.solve.stage_starts import replaceable_starts
 from stageapp.task import Task
 
 _STARTS = 160
@@ -27,7 +29,8 @@ _STARTS = 160
 class Trials:
     """For a seasonal model, `census` is the averaged model's, and only suggests where to start."""
 
-    def __init__(self, scenario: Scenario, task: Task) -> None:
+    def __init__(self, scenario: Scenario, task: Task, varied: Collection[str | None] = ()) -> None:
+        """`varied` are the states whose histories the caller sets."""
         self.scenario, self.model = consistent(scenario), scenario.model
         self._steady = steady = SteadyProblem(self.scenario, averaged=True)
         self.census = take_census(steady, steady.values[None, :], _STARTS, task)
@@ -39,6 +42,7 @@ class Trials:
         self.warnings = [MAY_BE_INCOMPLETE] * (
             self.census.may_be_incomplete and not self.is_seasonal
         )
+        self.warnings += restarted(s for s in replaceable_starts(scenario) if s.name not in varied)
 
     def classifier(self, absent: Flags, rtol: float) -> Classifier:
         """Of runs that start without the `absent` populations."""

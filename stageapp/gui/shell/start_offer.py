@@ -32,6 +32,6 @@ class StartOffer(Panel):
 
 
 def _can_be_mended(scenario: Scenario) -> bool:
-    from stageapp.solve.stage_starts import unmatched_starts
+    from stageapp.solve.stage_starts import replaceable_starts
 
-    return any(scenario.history[each.name] is not None for each in unmatched_starts(scenario))
+    return bool(replaceable_starts(scenario))

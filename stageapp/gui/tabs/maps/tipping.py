@@ -25,7 +25,7 @@ from stageapp.gui.widgets.layout import column
 from stageapp.gui.widgets.text import Notice
 from stageapp.model.level import level_of, with_level
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario
+from stageapp.model.scenario import Scenario, with_computed_stages
 from stageapp.task import Task
 
 BASINS = "maps/basins"  # its settings: x and y
@@ -93,7 +93,7 @@ class BasinPanel(MapPanel[Basins]):
     def move_to(self, levels: Mapping[str, float]) -> None:
         scenario = self.session.scenario
         history = {name: with_level(scenario.history[name], x) for name, x in levels.items()}
-        self.session.set_scenario(scenario.changed(history=history))
+        self.session.set_scenario(with_computed_stages(scenario).changed(history=history))
 
     def _choose(self, key: str) -> None:
         side, _, name = key.partition(" ")
