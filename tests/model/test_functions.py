@@ -148,8 +148,11 @@ def test_runs_through_the_switches(rate, history, end):
         ("ceil(x/0.6)", 1.3),
     ],
 )
-def test_a_run_slides_along_each_switch(switch, holding):
-    solution = stageapp.simulate(model_of(f"{holding} - {switch}", 0.9), until=10)
+def test_a_run_slides_to_rest_on_each_switch(switch, holding):
+    model = model_of(f"{holding} - {switch}", 0.9)
+    [rest] = stageapp.equilibria(model).equilibria
+    assert rest.stable and rest.state["x"] == pytest.approx(0.6)
+    solution = stageapp.simulate(model, until=10)
     assert solution.evaluate(["x", switch], [10])[0] == pytest.approx([0.6, holding])
 
 

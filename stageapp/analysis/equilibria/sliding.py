@@ -16,7 +16,17 @@ import numpy as np
 
 from stageapp.analysis.numerics.delay_form import DelayForm, present_read, reads_in
 from stageapp.model.derivative import differentiate, directional
-from stageapp.model.expression import ONE, ZERO, Expr, apply, evaluate, node, substitute, walk
+from stageapp.model.expression import (
+    ONE,
+    ZERO,
+    Expr,
+    apply,
+    evaluate,
+    node,
+    rewrite,
+    substitute,
+    walk,
+)
 
 _SAMPLES = 8
 _ALIKE = 1e-9
@@ -33,10 +43,13 @@ class _Switch:
 
 
 def sliding_steps(form: DelayForm, catches: Sequence[Expr], pull: Expr) -> dict[Expr, Expr]:
-    """What to put for each step on which a run can slide."""
-    switches = _switches(form, catches)
+    """What to put for each step, and each mod, on which a run can slide."""
+    mods = [e for e in walk([*form.rates, *catches]) if e.op == "mod" and reads_in([e])]
+    stepwise = dict(zip(mods, rewrite(mods, _with_nearest_jump), strict=True))
+    rates = substitute(form.rates, stepwise)
+    switches = _switches(form, [*rates, *substitute(catches, stepwise)])
     shared = {step: value for each in switches for step, value in each.steps.items()}
-    motion = dict(zip(map(present_read, form.keys), substitute(form.rates, shared), strict=True))
+    motion = dict(zip(map(present_read, form.keys), substitute(rates, shared), strict=True))
     as_written = {each.share: apply("step", each.gap) for each in switches}
     misses = [directional([each.gap], motion)[0] + pull * each.gap for each in switches]
     parts = [set(walk([miss])) for miss in misses]
@@ -60,7 +73,18 @@ def sliding_steps(form: DelayForm, catches: Sequence[Expr], pull: Expr) -> dict[
         share = switches[k].share
         shares[share] = apply("if_zero", is_used, as_written[share], holding[k])
     steps = [step for k in can_slide for step in switches[k].steps]
-    return dict(zip(steps, substitute([shared[step] for step in steps], shares), strict=True))
+    held = dict(zip(steps, substitute([shared[step] for step in steps], shares), strict=True))
+    sliding = {mod: each for mod, each in stepwise.items() if held.keys() & walk([each])}
+    return held | dict(zip(sliding, substitute(list(sliding.values()), held), strict=True))
+
+
+def _with_nearest_jump(each: Expr) -> Expr | None:
+    """A mod, and so a floor, with its nearest jump written as a step."""
+    if each.op != "mod":
+        return None
+    value, divisor = each.args
+    nearest = apply("floor", value / divisor + 0.5)
+    return value - divisor * (nearest - 1 + apply("step", value / divisor - nearest))
 
 
 def held_at_zero(rate: Expr, catch: Expr, name: Hashable, pull: Expr) -> tuple[Expr, Expr]:
@@ -77,9 +101,9 @@ def can_overdraw(catch: Expr, name: Hashable) -> bool:
     return substitute([catch], empty)[0] is not ZERO
 
 
-def _switches(form: DelayForm, catches: Sequence[Expr]) -> list[_Switch]:
+def _switches(form: DelayForm, expressions: Sequence[Expr]) -> list[_Switch]:
     """Those that only present states work. With a delay, a run crosses a switch again and again."""
-    steps = [e for e in walk([*form.rates, *catches]) if e.op == "step" and reads_in([e])]
+    steps = [e for e in walk(expressions) if e.op == "step" and reads_in([e])]
     if not steps:
         return []
     remembered = set(walk(form.hidden.values()))
