@@ -38,14 +38,14 @@ def test_at_the_threshold_the_catch_is_the_surplus_whatever_the_effort(effort):
 @pytest.mark.parametrize(("preset", "stage"), [("more-juveniles", "J"), ("more-adults", "A")])
 def test_harvesting_one_stage_increases_the_other(preset, stage):
     harvested = at_rest("de-roos-biomass", preset=preset).state
-    left = at_rest("de-roos-biomass", preset=preset, parameters={"E_A": 0, "E_J": 0}).state
+    left = at_rest("de-roos-biomass", preset=preset, parameters={"E2": 0, "E1": 0}).state
     assert harvested[stage] > 1.5 * left[stage]
     assert harvested["J"] + harvested["A"] < left["J"] + left["A"]
 
 
 @pytest.mark.parametrize("q", [0.5, 1, 2])  # at 1, the rate of maturing is 0/0 at the equilibrium
 def test_the_biomass_equilibrium_is_that_of_individuals_that_grow(q):
-    state = at_rest("de-roos-biomass", parameters={"q": q, "E_A": 0}).state
+    state = at_rest("de-roos-biomass", parameters={"q": q, "E1": 0}).state
     intake = state["R"] / (3 + state["R"])
     growth, breeding, loss, newborn = intake / 2 - 0.1, q * intake / 2 - 0.1, 0.015, 0.01
     births, age = breeding * state["A"] / newborn, -math.log(newborn) / growth

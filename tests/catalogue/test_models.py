@@ -20,7 +20,7 @@ REFERENCE = {
     "al-omari-tallafha": (8, [22.0773778, 4.45500958]),
     "al-omari-tallafha-conserving": (8, [15.4830274, 4.6916481]),
     "control-rule": (8, [35.8648210]),
-    "de-roos-biomass": (80, [3.45644908, 7.45981807, 1.92216181]),
+    "de-roos-biomass": (80, [5.99893147, 1.15243602, 1.56217339]),
     "gamma-maturation": (8, [1.88957603, 0.796517337]),
     "hutchinson": (8, [37.3693888]),
     "lei-commensalism": (8, [8.10999753, 4.11345221, 1.99397985]),
