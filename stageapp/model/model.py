@@ -8,7 +8,7 @@ import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from stageapp.model.expression import Expr, total
 from stageapp.model.formula import Formula
@@ -19,6 +19,8 @@ from stageapp.model.syntax import NAME
 from stageapp.model.tallies import find_tallies
 from stageapp.model.theory import Theory
 from stageapp.model.trial_paths import TrialPaths
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -162,6 +164,10 @@ class Model:
             for name, state in self.states.items()
             if not (state.cohort or state.signed) and (stage := find_stage(name, rates, paths))
         }
+
+    def without_tallies(self, by_state: Mapping[str, Value]) -> dict[str, Value]:
+        """For showing an equilibrium or a cycle, in which a tally has no value."""
+        return {name: value for name, value in by_state.items() if name not in self.tallies}
 
     @cached_property
     def species(self) -> Mapping[str, tuple[str, ...]]:

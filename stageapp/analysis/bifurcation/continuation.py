@@ -15,7 +15,9 @@ from numpy.typing import NDArray
 
 from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics.arclength import CurveEnd, CurveVertex, Stepper, distances_to
-from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.numerics.bracketing import bisect
+from stageapp.analysis.results.equilibria import stretches_of
 from stageapp.kernel.layout import address_of
 from stageapp.task import Task
 
@@ -23,6 +25,7 @@ _PARAMETER_STEP = 1 / 64
 _STATE_STEP = 1 / 24  # of a state's typical size, so that the curve draws smoothly
 _STEP_OVER_BRANCH_POINT = 1e-5  # longer ones may be jumping a narrow gap between two curves
 _SETTLED = 1e-7  # the parameter's change, for each e-fold of a vanishing population
+_EDGE = 1e-7  # of a segment: how near a curve comes to where a delay turns negative
 _EXTREME = 500.0
 
 
@@ -202,3 +205,38 @@ def _may_fold_twice(last: CurveVertex, new: CurveVertex) -> bool:
 
 def _vanishing(face: Face, tangent: Floats) -> NDArray[np.bool_]:
     return np.asarray(face.is_population & (tangent[:-1] < -0.02))
+
+
+def without_negative_delays(curve: Curve) -> list[Curve]:
+    """The parts of a curve on which no delay is negative."""
+    face = curve.face
+
+    def is_causal(points: Floats) -> Flags:
+        states, parameters = face.from_points(points)
+        values = face.steady.values_with({face.parameter: parameters})
+        return ~face.steady.equations.reads_the_future(states, values)
+
+    def last_causal(good: int, bad: int) -> list[CurveVertex]:
+        if not 0 <= bad < len(curve.points):
+            return []
+        edge, _ = bisect(
+            lambda at: bool(is_causal(curve.at(at).point[None, :])[0]), good, bad, _EDGE
+        )
+        # Short of the edge, so that rounding cannot cross it.
+        return [curve.at(edge + _EDGE * (good - bad))] if abs(edge - good) > 2 * _EDGE else []
+
+    causal = is_causal(curve.points)
+    if causal.all():
+        return [curve]
+    parts = []
+    for first, beyond in stretches_of(causal):
+        if causal[first]:
+            own = map(CurveVertex, curve.points[first:beyond], curve.tangents[first:beyond])
+            vertices = [*last_causal(first, first - 1), *own, *last_causal(beyond - 1, beyond)]
+            points, tangents, _ = map(np.array, zip(*vertices, strict=True))
+            ends = (
+                CurveEnd.FUTURE if first else curve.ends[0],
+                CurveEnd.FUTURE if beyond < len(causal) else curve.ends[1],
+            )
+            parts += [Curve(face, points, tangents, ends)] * (len(points) > 1)
+    return parts

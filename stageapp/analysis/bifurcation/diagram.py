@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from stageapp.analysis.bifurcation.continuation import Curve, Face, trace
+from stageapp.analysis.bifurcation.continuation import Curve, Face, trace, without_negative_delays
 from stageapp.analysis.bifurcation.crossings import MOST_GROWING, find_crossings, linear_at
 from stageapp.analysis.bifurcation.special_points import at_crossing, at_end, has_switches
 from stageapp.analysis.equilibria.problem import SteadyProblem
@@ -25,6 +25,7 @@ from stageapp.analysis.results.equilibria import Branch, Diagram, SpecialPoint
 from stageapp.analysis.stability.growth import growth_of
 from stageapp.analysis.wording import equilibria as sentences
 from stageapp.analysis.wording.naming import outcome_name, species_in
+from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario
 from stageapp.task import Task
 
@@ -58,6 +59,7 @@ class _DiagramBuilder:
         self._branches: list[Branch] = []
         self._points: list[SpecialPoint] = []
         self._warnings = dict.fromkeys(steady.warnings)
+        self._refusal: StageAppError | None = None
 
     def run(self) -> Diagram:
         low, high = self._span
@@ -88,6 +90,8 @@ class _DiagramBuilder:
             near = np.where(self._steady.equations.signed, near, np.abs(near))
             if len(inside := beside[(beside > low) & (beside < high)]):
                 self._explore(inside, near)
+        if self._refusal and not self._branches:
+            raise self._refusal
         return self._diagram()
 
     def _diagram(self) -> Diagram:
@@ -149,6 +153,25 @@ class _DiagramBuilder:
         if any(old.face is curve.face and old.covers(some).all() for old in self._curves):
             return
         self._curves.append(curve)
+        parts = without_negative_delays(curve)
+        if parts != [curve]:
+            self._note_negative_delay(curve, parts)
+        for part in parts:
+            self._add_branch(part)
+
+    def _note_negative_delay(self, curve: Curve, parts: list[Curve]) -> None:
+        try:
+            linear_at(curve, curve.points)
+        except StageAppError as error:
+            self._refusal = error
+        ends = [
+            p.points[-side] for p in parts for side in (0, 1) if p.ends[side] is CurveEnd.FUTURE
+        ]
+        edges = curve.face.from_points(np.array(ends))[1].tolist() if ends else []
+        name = outcome_name(self._steady.model, species_in(self._steady.model, curve.face.free))
+        self._warnings[sentences.cut_by_a_delay(name, self._parameter, edges)] = None
+
+    def _add_branch(self, curve: Curve) -> None:
         crossings = find_crossings(curve, self._task)
         vertices = dict(enumerate(curve.points)) | {each.position: each.point for each in crossings}
         special = sorted({each.position for each in crossings})

@@ -55,6 +55,9 @@ def described(orbit: Orbit, spectrum: Multipliers, error: float) -> Cycle:
 
 
 def meets_a_jump(orbit: Orbit) -> bool:
-    """Whether the states work a switch that makes a rate jump. No polynomial follows that."""
+    """Whether the states work a switch that makes a rate jump, or a catch empties its stock and
+    is cut. No polynomial follows either."""
+    if (orbit.states[:, orbit.problem.system.caught] < 0).any():
+        return True
     jumps = orbit.problem.system.jumps
     return jumps is not None and bool(np.ptp(orbit.at_nodes.of(jumps), axis=0).any())

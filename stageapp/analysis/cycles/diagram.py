@@ -23,7 +23,7 @@ from stageapp.analysis.cycles.describe import described
 from stageapp.analysis.cycles.floquet import spectrum_of
 from stageapp.analysis.cycles.orbit import NotSolved, Orbit
 from stageapp.analysis.cycles.polish import ROUGH
-from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons
+from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons, posed_system
 from stageapp.analysis.cycles.stepping import OrbitVertex
 from stageapp.analysis.cycles.system import system_of
 from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant
@@ -166,6 +166,11 @@ class _CycleDiagramBuilder:
         return Stop(orbit.parameter, replace(cycle, stable=False), is_stable_before)
 
     def _from_cycle(self, orbit: Orbit, value: float, depth: int) -> None:
+        if orbit.problem.system.laws:  # they were found for this one value of the parameter
+            system, values = posed_system(self._scenario.changed({self._name: value}), [self._name])
+            if system.size != orbit.problem.system.size:
+                return
+            orbit = orbit.posed(system=system, values=values)
         orbit, stops = self._posed(orbit, value), list[Stop]()
         for sign in (-1, 1):
             first = OrbitVertex(

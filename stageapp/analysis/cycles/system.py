@@ -59,6 +59,9 @@ class PeriodicSystem:
             rates.append(_never_idle(key, extra.rate))
         keys: list[Hashable] = [*self.names, *memory.extras]
         self.visible, self.size = len(self.names), len(keys)
+        self.caught = [
+            i for i, each in enumerate(model.states.values()) if each.catch and not each.signed
+        ]
         self.tallies = tuple(self.names.index(name) for name in model.tallies)
         hidden = list(memory.extras.values())
         self.is_sum = np.array([False] * self.visible + [each.is_sum for each in hidden])

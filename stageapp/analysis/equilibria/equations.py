@@ -11,7 +11,8 @@ import numpy as np
 from stageapp.analysis.equilibria.conserved import Law
 from stageapp.analysis.equilibria.level_set import restoring_terms
 from stageapp.analysis.equilibria.sliding import can_overdraw, held_at_zero, sliding_steps
-from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.equilibria.steep_rules import may_be_steep, without_overflow
+from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.delay_form import (
     DelayForm,
     gauss_integral,
@@ -66,7 +67,7 @@ class SteadyEquations:
         self.averaging = averaging = Averaging(binding.value_count + 1)
         written = without_tallies(model, [each.rate.expression for each in model.states.values()])
         self.form = form = DelayForm(self.names, averaging.bind(binding, written))
-        form.rates = averaging.apply(form.rates)
+        form.rates = without_overflow(averaging.apply(form.rates))
         self._hidden: dict[object, Expr] = {}
         for key, term in form.hidden.items():
             self._hidden[key] = self._at_rest(averaging.apply([term]))[0]
@@ -82,7 +83,7 @@ class SteadyEquations:
         self.has_integral = form.has_integral or any(law.lags for law in laws)
         [self.steady_catch] = self._at_rest([catch])
         self.rates = self._rates_at_rest()
-        self.has_rules = any(map(_may_be_steep, walk(self.rates)))
+        self.has_rules = may_be_steep(self.rates)
 
         inputs = list(self._inputs.values())
         self.catch = Routine([self.steady_catch]) if model.catch else None
@@ -136,7 +137,7 @@ class SteadyEquations:
         averaging = averaging or self.averaging
         bound = averaging.bind(self.binding, expressions)
         frozen = rewrite(bound, lambda each: frozen_memory(each) if each.op in MEMORY else None)
-        return averaging.apply(with_delays(frozen))
+        return without_overflow(averaging.apply(with_delays(frozen)))
 
     def _at_rest(self, expressions: Sequence[Expr]) -> list[Expr]:
         now = self._inputs | self._hidden
@@ -173,6 +174,13 @@ class SteadyEquations:
         spans = [*lags, *self._durations]
         return Routine([pace, *spans, *entries]), spans, np.array(places, np.int64)
 
+    def reads_the_future(self, states: Floats, values: Floats) -> Flags:
+        """For each row of `states`, whether a delay is negative there."""
+        routine, spans, _ = self._linearisation
+        return np.asarray(
+            (tabulate(routine, states, values)[:, 1 : 1 + len(spans)] < 0).any(axis=1)
+        )
+
     def linearise(self, states: Floats, values: Floats) -> Linear:
         """At each row of `states`. Refuses negative delays."""
         routine, spans, places = self._linearisation
@@ -191,19 +199,3 @@ class SteadyEquations:
 @lru_cache(maxsize=64)
 def equations_of(binding: Binding, laws: tuple[Law, ...] = ()) -> SteadyEquations:
     return SteadyEquations(binding, laws)
-
-
-def _may_be_steep(each: Expr) -> bool:
-    """Whether it could take a rate from one level to another within a narrow range of states."""
-    if not each.varies:
-        return False
-    if each.op in ("div", "div0"):
-        below = walk(each.args[1:])
-        return any(e.varies and (e.op in ("exp", "sqrt") or _is_high_power(e)) for e in below)
-    if each.op == "exp":
-        return any(e.varies and (e.op == "exp" or _is_high_power(e)) for e in walk(each.args))
-    return each.op in ("tanh", "atan", "min", "max", "abs")
-
-
-def _is_high_power(each: Expr) -> bool:
-    return each.op == "pow" and (each.args[1].op != "const" or abs(each.args[1].data) > 4)

@@ -52,7 +52,9 @@ def find_equilibria(
         and np.isnan(tabulate(steady.equations.rates_only, origin, as_written)).any()
     ):
         warnings.append(NO_ORIGIN)
-    return Equilibria(tuple(equilibria), steady.averaged, tuple(warnings))
+    return Equilibria(
+        tuple(equilibria), steady.averaged, tuple(warnings), bool(steady.equations.laws)
+    )
 
 
 def _analyse(

@@ -1,4 +1,7 @@
-"""What the analyses of equilibria return. Arrays have the model's states in their last axis."""
+"""What the analyses of equilibria return. Arrays have the model's states in their last axis.
+
+A tally has no value at an equilibrium, and reads 0.
+"""
 
 from __future__ import annotations
 
@@ -48,6 +51,7 @@ class Equilibria:
     equilibria: tuple[Equilibrium, ...]
     averaged: bool  # these belong to the model with averaged coefficients
     warnings: tuple[str, ...]
+    from_history: bool = False  # a quantity is conserved, so another history gives other ones
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from stageapp.model.model import Model
 from stageapp.model.wording import listing, number
 
 MAY_BE_INCOMPLETE = "The search for equilibria was cut short, so some may be missing."
+FROM_HISTORY = "A quantity is conserved, so these are the equilibria that the history selects."
 NO_ORIGIN = "The rates are undefined when every state is zero, so extinction is not listed."
 FAMILIES = (
     "Some equilibria form whole curves at each value of the parameter, and no conserved total "
@@ -45,3 +46,11 @@ def negative_delay(causes: list[str]) -> str:
         f"A delay{f' that depends on {listing(causes)}' if causes else ''} is negative at an "
         "equilibrium, so the model asks for a time in the future."
     )
+
+
+def cut_by_a_delay(name: str, parameter: str, edges: list[float]) -> str:
+    """`edges` are the values at which the delay is zero."""
+    if not edges:
+        return f"A branch ({name}) is not drawn, because a delay is negative all along it."
+    where = listing(number(edge) for edge in edges)
+    return f"A branch ({name}) ends at {parameter} = {where}, beyond which a delay is negative."

@@ -23,7 +23,7 @@ def profile_chart(
     model: Model, cycle: Cycle, quantities: Sequence[str] = (), title: str = PROFILE_TITLE
 ) -> Chart:
     """`quantities` are states, or `wording.CATCH` alone. Without any, every state is drawn."""
-    quantities = quantities or tuple(model.states)
+    quantities = quantities or tuple(model.without_tallies(model.states))
     layers: list[Layer] = []
     for quantity in quantities:
         colour, name = look(model, quantity)

@@ -38,9 +38,10 @@ _ROUND_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 def leading_states(model: Model) -> tuple[str, ...]:
     """The states that tell the story: both of two, or else the last stage of each species."""
-    if len(model.states) > 2 and len(model.species) > 1:
+    states = tuple(model.without_tallies(model.states))
+    if len(states) > 2 and len(model.species) > 1:
         return tuple(members[-1] for members in model.species.values())
-    return tuple(model.states)
+    return states
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,7 @@ def _equilibrium_markers(found: Equilibria, plane: Plane) -> list[Markers]:
     layers = []
     for label in ("Unstable", "Borderline", "Stable"):
         chosen = [each for each in found.equilibria if _standing(each) == label]
-        if chosen:
+        if chosen and {plane.x, plane.y}.isdisjoint(plane.model.tallies):
             x, y = np.array([plane.rest(each.state) for each in chosen]).T
             layers.append(
                 Markers(

@@ -10,6 +10,7 @@ from stageapp.charts.spec.palette import INK, WARNING
 from stageapp.charts.spec.wording import number
 
 TITLE = "Characteristic roots"
+_NO_ROOTS = "There are no roots: the state is held in place."
 
 
 def root_text(root: complex) -> str:
@@ -45,6 +46,7 @@ def roots_chart(equilibrium: Equilibrium) -> Chart:
         Axis("Real part: rate of growth", range=(left - 0.08 * width, right + 0.15 * width)),
         Axis("Imaginary part: frequency", range=(-1.15 * height, 1.15 * height)),
         tuple(layers),
+        _NO_ROOTS if equilibrium.stable and not len(roots) else "",
     )
 
 

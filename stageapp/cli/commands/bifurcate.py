@@ -22,7 +22,11 @@ def register(commands: Commands) -> None:
     parser = add_model_command(commands, "bifurcate", _bifurcate, plot=True)
     parser.add_argument("--parameter", metavar="P", help="by default, the first effort in use")
     parser.add_argument(
-        "--range", nargs=2, type=float, metavar=("A", "B"), help="by default, the slider's ends"
+        "--range",
+        nargs=2,
+        type=float,
+        metavar=("A", "B"),
+        help="by default the slider's, widened to reach the first special point",
     )
     parser.add_argument("--averaged", action="store_true", help="average seasonal coefficients")
     parser.add_argument(
@@ -36,6 +40,7 @@ def _bifurcate(options: argparse.Namespace) -> None:
     For a seasonal model, simulate the long-run minimum, mean and maximum instead.
     """
     from stageapp.analysis.attractors.long_run import scan
+    from stageapp.analysis.bifurcation.default_range import bifurcate_by_default, long_run_range
     from stageapp.analysis.bifurcation.diagram import bifurcate
     from stageapp.analysis.cycles.diagram import follow_cycles
     from stageapp.analysis.results.equilibria import Diagram, NoEquilibria
@@ -46,20 +51,22 @@ def _bifurcate(options: argparse.Namespace) -> None:
     name = options.parameter or model.main_parameter or ""
     require(bool(name), "The model has no parameter to vary.")
     require_name(name, model.parameters, "parameter")
-    low, high = options.range or (model.parameters[name].minimum, model.parameters[name].maximum)
     result: Diagram | LongRun
     try:
-        result = bifurcate(scenario, name, low, high, averaged=options.averaged)
+        if options.range:
+            result = bifurcate(scenario, name, *options.range, averaged=options.averaged)
+        else:
+            result = bifurcate_by_default(scenario, name, averaged=options.averaged)
     except NoEquilibria as error:
         warn([f"{error} Add --averaged for that. These are simulated long-run values."])
-        result = scan(scenario, name, low, high)
+        result = scan(scenario, name, *(options.range or long_run_range(scenario, name)))
     cycles = follow_cycles(scenario, result) if options.cycles else None
     averaged = isinstance(result, Diagram) and result.averaged
     warn([*[AVERAGED] * averaged, *result.warnings, *(cycles.warnings if cycles else ())])
     plot(options, lambda: _charts(scenario, result, cycles))
     if options.json:
         plain = _plain(model, result) if isinstance(result, Diagram) else _plain_run(model, result)
-        print_json(plain | ({"cycles": _plain_cycles(cycles)} if cycles else {}))
+        print_json(plain | ({"cycles": _plain_cycles(model, cycles)} if cycles else {}))
         return
     if isinstance(result, Diagram):
         _print_diagram(model, result)
@@ -82,6 +89,7 @@ def _charts(
 
 
 def _print_diagram(model: Model, diagram: Diagram) -> None:
+    shown = model.without_tallies
     print_table(
         ("branch", f"from {diagram.parameter}", "to", "stability"),
         [
@@ -97,8 +105,8 @@ def _print_diagram(model: Model, diagram: Diagram) -> None:
     )
     print()
     print_table(
-        ("point", diagram.parameter, *model.states, "meaning"),
-        [(p.type, p.parameter, *p.state.values(), p.explanation) for p in diagram.points],
+        ("point", diagram.parameter, *shown(model.states), "meaning"),
+        [(p.type, p.parameter, *shown(p.state).values(), p.explanation) for p in diagram.points],
     )
 
 
@@ -146,14 +154,15 @@ def _print_cycles(model: Model, cycles: CycleDiagram) -> None:
 
 def _plain(model: Model, diagram: Diagram) -> dict[str, Any]:
     branches = [_plain_branch(model, branch) for branch in diagram.branches]
-    return vars(diagram) | {"branches": branches, "points": [*map(vars, diagram.points)]}
+    points = [vars(p) | {"state": model.without_tallies(p.state)} for p in diagram.points]
+    return vars(diagram) | {"branches": branches, "points": points}
 
 
 def _plain_branch(model: Model, branch: Branch) -> dict[str, Any]:
     return {
         "name": branch.name,
         "parameter": branch.parameter,
-        "state": dict(zip(model.states, branch.states.T, strict=True)),
+        "state": model.without_tallies(dict(zip(model.states, branch.states.T, strict=True))),
         "catch": branch.catch,
         "stable": branch.stable,
     }
@@ -170,20 +179,26 @@ def _plain_run(model: Model, result: LongRun) -> dict[str, Any]:
     return {"parameter": result.parameter, "branches": [], "points": [], "long_run": long_run}
 
 
-def _plain_cycles(cycles: CycleDiagram) -> dict[str, Any]:
+def _plain_cycles(model: Model, cycles: CycleDiagram) -> dict[str, Any]:
     return {
         "branches": [
-            {"parameter": b.parameter, "cycles": [*map(plain_cycle, b.cycles)], "stable": b.stable}
+            {
+                "parameter": b.parameter,
+                "cycles": [plain_cycle(model, each) for each in b.cycles],
+                "stable": b.stable,
+            }
             for b in cycles.branches
         ],
-        "points": [vars(point) | {"cycle": plain_cycle(point.cycle)} for point in cycles.points],
+        "points": [
+            vars(point) | {"cycle": plain_cycle(model, point.cycle)} for point in cycles.points
+        ],
         "simulated": [
             {
                 "parameter": value,
                 "fate": found.kind,
                 "period": found.cycle and found.cycle.period,
-                "min": found.minimum,
-                "max": found.maximum,
+                "min": model.without_tallies(found.minimum),
+                "max": model.without_tallies(found.maximum),
                 "mean_yield": found.mean_yield,
             }
             for value, found in cycles.simulated

@@ -10,6 +10,7 @@ from stageapp.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
     from stageapp.analysis.results.cycles import Cycle
+    from stageapp.model.model import Model
 
 
 def register(commands: Commands) -> None:
@@ -29,7 +30,7 @@ def _cycle(options: argparse.Namespace) -> None:
     warn(cycle.warnings)
     plot(options, lambda: [profile_chart(scenario.model, cycle), multipliers_chart(cycle)])
     if options.json:
-        print_json(plain_cycle(cycle))
+        print_json(plain_cycle(scenario.model, cycle))
         return
     stability = "stable" if cycle.stable else "not stable"
     print_table(
@@ -38,7 +39,10 @@ def _cycle(options: argparse.Namespace) -> None:
     print()
     print_table(
         ("state", "minimum", "mean", "maximum"),
-        [(name, low, cycle.mean[name], cycle.maximum[name]) for name, low in cycle.minimum.items()],
+        [
+            (name, low, cycle.mean[name], cycle.maximum[name])
+            for name, low in scenario.model.without_tallies(cycle.minimum).items()
+        ],
     )
     if cycle.multipliers:
         print()
@@ -51,12 +55,12 @@ def _cycle(options: argparse.Namespace) -> None:
         )
 
 
-def plain_cycle(cycle: Cycle) -> dict[str, Any]:
+def plain_cycle(model: Model, cycle: Cycle) -> dict[str, Any]:
     return {
         "period": cycle.period,
-        "min": cycle.minimum,
-        "max": cycle.maximum,
-        "mean": cycle.mean,
+        "min": model.without_tallies(cycle.minimum),
+        "max": model.without_tallies(cycle.maximum),
+        "mean": model.without_tallies(cycle.mean),
         "mean_yield": cycle.mean_yield,
         "stable": cycle.stable,
         "multipliers": cycle.multipliers,

@@ -26,6 +26,7 @@ def _equilibria(options: argparse.Namespace) -> None:
     """List every non-negative equilibrium, with its stability and its rightmost roots."""
     from stageapp.analysis.equilibria.find import find_equilibria
     from stageapp.analysis.results.equilibria import NoEquilibria
+    from stageapp.analysis.wording.equilibria import FROM_HISTORY
 
     scenario = scenario_from(options)
     try:
@@ -34,17 +35,20 @@ def _equilibria(options: argparse.Namespace) -> None:
         raise NoEquilibria(f"{error} Add --averaged for that.") from None
     warn([AVERAGED] * result.averaged + list(result.warnings))
     plot(options, lambda: _charts(result))
+    shown = scenario.model.without_tallies
     if options.json:
-        equilibria = [vars(each) for each in result.equilibria]
+        equilibria = [vars(each) | {"state": shown(each.state)} for each in result.equilibria]
         print_json(vars(result) | {"equilibria": equilibria})
-    else:
-        print_table(
-            ("equilibrium", *scenario.model.states, "kind", "rightmost root"),
-            [
-                (each.name, *each.state.values(), each.kind, next(iter(each.roots), None))
-                for each in result.equilibria
-            ],
-        )
+        return
+    print_table(
+        ("equilibrium", *shown(scenario.model.states), "kind", "rightmost root"),
+        [
+            (each.name, *shown(each.state).values(), each.kind, next(iter(each.roots), None))
+            for each in result.equilibria
+        ],
+    )
+    if result.from_history:
+        print(f"\n{FROM_HISTORY}")
 
 
 def _charts(result: Equilibria) -> list[Chart]:

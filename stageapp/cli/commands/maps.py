@@ -66,7 +66,9 @@ def _map(options: argparse.Namespace) -> None:
 
 
 def _plain_curve(model: Model, curve: Boundary) -> dict[str, Any]:
-    plain = vars(curve) | {"state": dict(zip(model.states, curve.states.T, strict=True))}
+    plain = vars(curve) | {
+        "state": model.without_tallies(dict(zip(model.states, curve.states.T, strict=True)))
+    }
     del plain["states"]
     return plain
 

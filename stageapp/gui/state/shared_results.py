@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -36,6 +37,8 @@ class DiagramQuestion:
     range: tuple[float, float]
     others: Mapping[str, Any]
     averaged: bool
+    may_widen: bool  # nobody chose the range
+    history: Mapping[str, Any] | None  # where it selects the equilibria
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class ParameterSweep:
     scenario: Scenario
     diagram: Diagram | None
     long_run: LongRun | None
+    range: tuple[float, float]
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -105,9 +109,17 @@ class SharedResults:
             return None
         low, high = slider_range(session.scenario, name)
         chosen = session.setting(owner, "low", low), session.setting(owner, "high", high)
+        is_chosen = any(math.isfinite(session.setting(owner, e, math.nan)) for e in ("low", "high"))
         others = {key: value for key, value in session.scenario.parameters.items() if key != name}
         ends = chosen if chosen[0] < chosen[1] else (low, high)
-        return DiagramQuestion(model, name, ends, others, self.averaged)
+        history = self.selecting_history()
+        return DiagramQuestion(model, name, ends, others, self.averaged, not is_chosen, history)
+
+    def selecting_history(self) -> Mapping[str, Any] | None:
+        """The history, if the latest equilibria depend on it."""
+        steady, scenario = self.steady.result, self._session.scenario
+        found = steady.equilibria if steady and steady.scenario.model is scenario.model else None
+        return scenario.history if found and found.from_history else None
 
     def ask_sweep(
         self, question: DiagramQuestion, job: Job[ParameterSweep] | None = None
@@ -135,6 +147,8 @@ def _steady(scenario: Scenario, averaged: bool, task: Task) -> SteadyStates:
 
 
 def _sweep(scenario: Scenario, question: DiagramQuestion, task: Task) -> ParameterSweep:
+    from stageapp.analysis.bifurcation.default_range import bifurcate_by_default, long_run_range
+    from stageapp.analysis.bifurcation.diagram import bifurcate
     from stageapp.analysis.features import features_of
 
     name, (low, high) = question.parameter, question.range
@@ -144,8 +158,12 @@ def _sweep(scenario: Scenario, question: DiagramQuestion, task: Task) -> Paramet
     if seasonal and not question.averaged:
         from stageapp.analysis.attractors.long_run import scan
 
-        return ParameterSweep(question, scenario, None, scan(scenario, name, low, high, task=task))
-    from stageapp.analysis.bifurcation.diagram import bifurcate
-
-    diagram = bifurcate(scenario, name, low, high, averaged=seasonal, task=task)
-    return ParameterSweep(question, scenario, diagram, None)
+        span = long_run_range(scenario, name, task) if question.may_widen else question.range
+        return ParameterSweep(
+            question, scenario, None, scan(scenario, name, *span, task=task), span
+        )
+    if question.may_widen:
+        diagram = bifurcate_by_default(scenario, name, averaged=seasonal, task=task)
+    else:
+        diagram = bifurcate(scenario, name, low, high, averaged=seasonal, task=task)
+    return ParameterSweep(question, scenario, diagram, None, diagram.range)

@@ -33,9 +33,10 @@ class Plotted(NamedTuple):
     quantities: tuple[str, ...]
 
 
-def quantity_options(model: Model) -> dict[str, str]:
-    """What a chart can plot, by the keys that its settings store."""
-    titles = {name: wording.short_title(state) for name, state in model.states.items()}
+def quantity_options(model: Model, of_run: bool = False) -> dict[str, str]:
+    """What a chart can plot, by the keys that its settings store. Only a run has tallies."""
+    states = model.states if of_run else model.without_tallies(model.states)
+    titles = {name: wording.short_title(state) for name, state in states.items()}
     if len(titles) == 1:
         options = titles
     else:
@@ -46,14 +47,17 @@ def quantity_options(model: Model) -> dict[str, str]:
     return options | ({wording.CATCH: "Catch"} if model.catch else {})
 
 
-def chosen_quantity(session: Session, owner: str, usual: str = LEADING) -> str:
-    options = quantity_options(session.model)
+def chosen_quantity(
+    session: Session, owner: str, usual: str = LEADING, of_run: bool = False
+) -> str:
+    options = quantity_options(session.model, of_run)
     stored = session.setting(owner, "quantity", "")
     return next(key for key in (stored, usual, *options) if key in options)
 
 
-def quantities_for(key: str, model: Model) -> tuple[str, ...]:
-    return {EVERY_STATE: tuple(model.states), LEADING: leading_states(model)}.get(key, (key,))
+def quantities_for(key: str, model: Model, of_run: bool = False) -> tuple[str, ...]:
+    states = tuple(model.states if of_run else model.without_tallies(model.states))
+    return {EVERY_STATE: states, LEADING: leading_states(model)}.get(key, (key,))
 
 
 class DiagramPanel(Panel):
@@ -114,7 +118,7 @@ class DiagramPanel(Panel):
 
     def drag(self, key: str, x: float, y: float) -> None:
         if self.sweep and key == self.sweep.question.parameter:
-            low, high = self.sweep.question.range
+            low, high = self.sweep.range
             axis = self.view.chart.x
             left, right = axis.range or (low, high)
             step = round_step(0, x) if axis.log and x > 0 else round_step(left, right, 300)

@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
 from stageapp.analysis.results.equilibria import Equilibrium, Kind
+from stageapp.analysis.wording.equilibria import FROM_HISTORY
 from stageapp.charts.plots.roots import root_text
 from stageapp.charts.spec import wording
 from stageapp.charts.spec.palette import GOOD, INK, MUTED
@@ -61,8 +62,9 @@ class EquilibriaTable(Panel):
         elif found is None:
             self.note.say(_SEASONAL)
         else:
+            selected = FROM_HISTORY if found.from_history and self._full else ""
             none = "" if found.equilibria else "No non-negative equilibrium was found."
-            self.note.say(_AVERAGED if found.averaged else "", none)
+            self.note.say(_AVERAGED if found.averaged else "", selected, none)
         if steady and found is None:
             self._summarise_run()
         else:
@@ -91,7 +93,7 @@ class EquilibriaTable(Panel):
         header = [Cell("Outcome", TERMS["equilibrium"]), Cell("Stability", TERMS["stable"])]
         header += [
             Cell(wording.symbol(state), wording.axis_label(state), number=True)
-            for state in model.states.values()
+            for state in model.without_tallies(model.states).values()
         ]
         if self._full and model.catch:
             header.append(Cell("Catch", wording.catch_label(model), number=True))
@@ -104,7 +106,7 @@ class EquilibriaTable(Panel):
         cells = [
             Cell(each.name),
             Cell(f"{mark} {each.kind}", explain(each.kind), GOOD if each.stable else MUTED),
-            *map(self._number, each.state.values()),
+            *map(self._number, model.without_tallies(each.state).values()),
         ]
         if self._full and model.catch:
             cells.append(self._number(each.catch or 0.0))

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from stageapp.analysis.results.equilibria import Diagram, LongRun
 from stageapp.analysis.verdict import verdict
+from stageapp.analysis.wording.equilibria import FROM_HISTORY
+from stageapp.analysis.wording.verdict import verdict
 from stageapp.charts.output.report.blocks import (
     Block,
     Caution,
@@ -52,18 +54,20 @@ def over_time(subject: Subject) -> ReportSection:
 
 def equilibria(subject: Subject) -> ReportSection:
     found, model = subject.equilibria, subject.scenario.model
-    symbols = [Symbol(state.symbol) for state in model.states.values()]
+    symbols = [Symbol(state.symbol) for state in model.without_tallies(model.states).values()]
     rows = [
         (
             each.name,
-            *each.state.values(),
+            *model.without_tallies(each.state).values(),
             each.catch,
             each.kind.value,
             root_text(each.roots[0]) if each.roots else "",
         )
         for each in found.equilibria
     ]
-    blocks = cautions([_AVERAGED] * found.averaged + list(found.warnings))
+    blocks = cautions(
+        [_AVERAGED] * found.averaged + [FROM_HISTORY] * found.from_history + list(found.warnings)
+    )
     table = ReportTable(("Equilibrium", *symbols, "Catch", "Kind", "Rightmost root"), rows)
     return ReportSection("Equilibria", [*blocks, table if rows else "No equilibrium was found."])
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from stageapp.analysis.attractors.long_run import scan
-from stageapp.analysis.bifurcation.diagram import bifurcate
+from stageapp.analysis.bifurcation.default_range import bifurcate_by_default, long_run_range
 from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.features import features_of
 from stageapp.analysis.results.equilibria import Diagram, Equilibria, LongRun
@@ -44,15 +44,16 @@ class Subject:
 
     @cached_property
     def sweep(self) -> Diagram | LongRun | None:
-        """Over the main parameter's slider. A seasonal model's is simulated."""
+        """Against the main parameter. A seasonal model's is simulated."""
         scenario, name = self.scenario, self.scenario.model.main_parameter
         if name is None:
             return None
         low, high = slider_range(scenario, name)
         if not isinstance(scenario.parameters[name], float):
             scenario = scenario.changed({name: (low + high) / 2})
-        follow = bifurcate if features_of(scenario).has_equilibria else scan
-        return follow(scenario, name, low, high, task=self.task)
+        if features_of(scenario).has_equilibria:
+            return bifurcate_by_default(scenario, name, task=self.task)
+        return scan(scenario, name, *long_run_range(scenario, name, self.task), task=self.task)
 
 
 def if_possible(compute: Callable[[], Result]) -> Result | None:

@@ -11,7 +11,7 @@ from stageapp.charts.spec import wording
 from stageapp.charts.spec.description import Chart
 from stageapp.errors import StageAppError
 from stageapp.gui.state.session import Session
-from stageapp.gui.state.shared_results import DiagramQuestion
+from stageapp.gui.state.shared_results import ParameterSweep
 from stageapp.gui.tabs.diagram_panel import BIFURCATION_DIAGRAM, Plotted
 from stageapp.gui.tabs.panel import Overlay
 from stageapp.gui.widgets.entry import Entry
@@ -38,6 +38,7 @@ class RampOverlay(Overlay):
         self.problem = Notice("error")
         self._unit = label(role="muted")
         self._ramping: Job[Ramp] = self.job("Ramping up and back")
+        self._drawn: ParameterSweep | None = None  # its range may be wider than was asked for
         pace = row(label("Each way"), self.duration, self._unit, None)
         notices = self.problem, self.finding, self.warnings
         self.setLayout(column(card("Hysteresis", self.toggle, pace, *notices, None)))
@@ -59,6 +60,7 @@ class RampOverlay(Overlay):
         self.warnings.say(*(found.warnings if found else ()), job.fresh and job.error)
 
     def decorate(self, chart: Chart, shown: Plotted) -> Chart:
+        self._drawn = shown.sweep
         found = self._ask()
         if found is None or self._ramping.key[0] != shown.sweep.question:
             return chart
@@ -74,8 +76,10 @@ class RampOverlay(Overlay):
             job.clear()
             return None
         duration = session.setting(RAMP, "duration", 0.0) or None
-        key = question, duration, scenario.history, scenario.start, scenario.until
-        job.request(key, partial(_ramp, scenario, question, duration))
+        drawn = self._drawn
+        span = drawn.range if drawn and drawn.question == question else question.range
+        key = question, span, duration, scenario.history, scenario.start, scenario.until
+        job.request(key, partial(_ramp, scenario, question.parameter, span, duration))
         return job.result if job.fresh else None
 
     def _set_duration(self, text: str) -> None:
@@ -86,8 +90,8 @@ class RampOverlay(Overlay):
 
 
 def _ramp(
-    scenario: Scenario, question: DiagramQuestion, duration: float | None, task: Task
+    scenario: Scenario, name: str, span: tuple[float, float], duration: float | None, task: Task
 ) -> Ramp:
     from stageapp.analysis.tipping.ramp import ramp
 
-    return ramp(scenario, question.parameter, *question.range, duration=duration, task=task)
+    return ramp(scenario, name, *span, duration=duration, task=task)

@@ -82,6 +82,7 @@ class BifurcationTab(Tab):
         self.period.clicked.connect(lambda on: session.set_settings(PERIOD, shown=on or None))
         self.points.chosen.connect(lambda index: self._rows[index]())
         self.panel.drawn.connect(self._list_points)
+        self.panel.drawn.connect(self._show_range)
 
     def refresh(self) -> None:
         session, model = self.session, self.session.model
@@ -91,15 +92,26 @@ class BifurcationTab(Tab):
         self.quantity.offer(quantity_options(model), chosen_quantity(session, ID))
         self.period.setChecked(session.setting(PERIOD, "shown", False))
         self.listing.setVisible(not self.period.isChecked())
+        self._show_range()
+
+    def _range(self) -> tuple[float, float] | None:
+        """That of the diagram, which may have gone beyond the slider's to reach a special point."""
+        question, sweep = self.session.results.question(ID), self.panel.sweep
+        if question and question.may_widen and sweep and sweep.question.may_widen:
+            return sweep.range if sweep.question.parameter == question.parameter else question.range
+        return question.range if question else None
+
+    def _show_range(self) -> None:
+        span = self._range()
         for index, entry in enumerate((self.low, self.high)):
-            entry.setEnabled(question is not None)
-            entry.show_value(entry_text(question.range[index]) if question else "")
+            entry.setEnabled(span is not None)
+            entry.show_value(entry_text(span[index]) if span else "")
 
     def _set_end(self, end: str, text: str) -> None:
-        question = self.session.results.question(ID)
-        if question is None:
+        span = self._range()
+        if span is None:
             return
-        ends = dict(zip(("low", "high"), question.range, strict=True))
+        ends = dict(zip(("low", "high"), span, strict=True))
         ends[end] = read_number(text, self.session.model)
         if not ends["low"] < ends["high"]:
             raise StageAppError("The range must end above its start.")

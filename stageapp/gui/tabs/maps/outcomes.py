@@ -35,6 +35,7 @@ class MapQuestion(NamedTuple):
     names: tuple[str, str]
     spans: tuple[Span, Span]
     others: Mapping[str, Any]
+    history: Mapping[str, Any] | None  # where it selects the equilibria
 
 
 def question_of(session: Session) -> MapQuestion:
@@ -51,7 +52,8 @@ def question_of(session: Session) -> MapQuestion:
         return (low, high) if low < high else usual
 
     others = {name: value for name, value in scenario.parameters.items() if name not in names}
-    return MapQuestion(model, names, (span("x", names[0]), span("y", names[1])), others)
+    spans = span("x", names[0]), span("y", names[1])
+    return MapQuestion(model, names, spans, others, session.results.selecting_history())
 
 
 class OutcomePanel(MapPanel[OutcomeMap]):

@@ -70,12 +70,12 @@ class TimeSeriesPanel(RunPanel):
 
     def refresh(self) -> None:
         model, results = self.session.model, self.session.results
-        key = chosen_quantity(self.session, TIME_SERIES, EVERY_STATE)
-        self.chooser.offer(quantity_options(model), key)
+        key = chosen_quantity(self.session, TIME_SERIES, EVERY_STATE, of_run=True)
+        self.chooser.offer(quantity_options(model, of_run=True), key)
         run, outdated = self.shown_run(time_series.TITLE)
         if run is None:
             return
-        quantities = quantities_for(key, model)
+        quantities = quantities_for(key, model, of_run=True)
         pins = () if results.player.started else results.ask_pins()
         chart = time_series.time_series(run, pins, quantities)
         if wording.CATCH not in quantities:
