@@ -12,6 +12,7 @@ from stageapp.analysis.bifurcation.crossings import Crossing, linear_at
 from stageapp.analysis.bifurcation.hopf import Hopf
 from stageapp.analysis.numerics.arclength import CurveEnd
 from stageapp.analysis.numerics.arrays import Floats
+from stageapp.analysis.numerics.delay_form import reads_in
 from stageapp.analysis.results.equilibria import SpecialPoint
 from stageapp.analysis.stability.spectrum import polish
 from stageapp.analysis.wording.special_points import PointWording
@@ -20,6 +21,7 @@ from stageapp.model.expression import walk
 
 _BESIDE = 1e-3  # of a segment
 _AT_EDGE = 1e-9
+_SWITCHES = ("step", "mod", "abs", "min", "max")
 
 
 class Place:
@@ -115,8 +117,9 @@ def at_end(curve: Curve, side: int, is_stable_beside: bool) -> SpecialPoint | No
 
 
 def has_switches(face: Face) -> bool:
-    switches = ("step", "mod", "abs", "min", "max")
-    return any(each.op in switches and each.varies for each in walk(face.steady.equations.rates))
+    equations = face.steady.equations
+    parts = (each for each in walk(equations.form.rates) if each.op in _SWITCHES)
+    return bool(equations.can_be_held.any() or reads_in(list(parts)))
 
 
 def _hopf(place: Place, frequency: float, grows_above: bool) -> SpecialPoint:

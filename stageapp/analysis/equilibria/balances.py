@@ -84,14 +84,19 @@ def null_space(matrix: Floats) -> Floats:
 
 
 class Balances:
-    """The conditions as expressions of `sample` nodes, one for each term. Logarithms come first."""
+    """The conditions as expressions of `sample` nodes, one for each term. Logarithms come first.
 
-    def __init__(self, form: DelayForm, model: Model) -> None:
+    `constants` pairs parts of the rates with the values that they keep.
+    """
+
+    def __init__(
+        self, form: DelayForm, model: Model, constants: tuple[tuple[Expr, Expr], ...] = ()
+    ) -> None:
         self.keys = form.keys
         populations = [name for members in model.species.values() for name in members]
         self.terms = [Term(name, True) for name in model.states if name in populations]
         self.terms += [Term(key, False) for key in form.keys if key not in model.tallies]
-        rates = dict(zip(form.keys, form.rates, strict=True))
+        rates = dict(zip(form.keys, substitute(form.rates, dict(constants)), strict=True))
         self.rates = [
             rates[k] / present_read(k) if is_log else rates[k] for k, is_log in self.terms
         ]
@@ -139,6 +144,10 @@ class Balances:
             drawn[self._sample("bump", key)] = level * random.uniform(0.2, 5, len(level))
             drawn[self._sample("pace", key)] = 10 ** random.uniform(-3, 2, len(level))
         return drawn
+
+    def levelled(self, samples: dict[Expr, Floats]) -> dict[Expr, Floats]:
+        """With a constant past."""
+        return samples | {self._sample("pace", key): 0 * samples[_WHEN] for key in self.keys}
 
     def _sample(self, role: str, key: Hashable) -> Expr:
         return node("sample", data=(role, self.keys.index(key)))

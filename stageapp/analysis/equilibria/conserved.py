@@ -24,12 +24,27 @@ from stageapp.analysis.equilibria.balances import (
 )
 from stageapp.analysis.equilibria.past import Past, UnknownPast
 from stageapp.analysis.numerics.arrays import Floats, Indices
-from stageapp.analysis.numerics.delay_form import DelayForm
+from stageapp.analysis.numerics.delay_form import DelayForm, present_read, reads_in
 from stageapp.analysis.numerics.elimination import solution_of
 from stageapp.analysis.numerics.tolerances import CANCELLED
 from stageapp.model.binding import Binding
-from stageapp.model.expression import ONE, VALUES, ZERO, Expr, const, slot, state, substitute
+from stageapp.model.derivative import directional
+from stageapp.model.expression import (
+    ONE,
+    TIME,
+    VALUES,
+    ZERO,
+    Expr,
+    const,
+    evaluate,
+    slot,
+    state,
+    substitute,
+    walk,
+)
+from stageapp.model.rounding import term_sizes
 
+FEW_LAGS = 6  # more come from an integral in the rates
 _SIGNIFICANT = 1e-7  # far above rounding, in a balanced matrix
 _NEGLIGIBLE = 1e-11
 
@@ -42,6 +57,7 @@ class Law:
     weights: tuple[Expr, ...]
     is_positive: tuple[bool, ...]  # each weight
     lags: tuple[Expr, ...]  # those that it has integrals over, shortest first
+    is_separable: bool  # its gain is a sum of one function for each lag
 
 
 class Laws(NamedTuple):
@@ -69,9 +85,13 @@ def find_laws(
 
     The weights' slots follow the values. `sizes` are roughly those of the states.
     """
-    balances = balances_of(form, binding.model)
-    samples = balances.samples(np.asarray(10 ** np.log10(sizes).round(), float))
+    try:
+        past = Past(binding)
+    except UnknownPast:
+        return Laws()
     trials = in_general(binding, values, free)
+    balances = balances_of(form, binding.model, _constant_divisors(form, past, trials[0]))
+    samples = balances.samples(np.asarray(10 ** np.log10(sizes).round(), float))
     with np.errstate(all="ignore"):
         first = _Conditions(balances, samples, trials[0])
         second = _Conditions(balances, samples, trials[1]) if free else first
@@ -83,11 +103,12 @@ def find_laws(
                 continue
             terms = tuple(balances.terms[i] for i in columns)
             more = np.vstack([gradients, _gradient(binding, terms, weights, sizes)])
-            lags = first.lags(columns, weights)
+            lags, is_separable = first.lags(columns, weights)
             if (
                 np.linalg.matrix_rank(more, _SIGNIFICANT) < len(more)
                 or any(lag.varies for lag in lags)
-                or not _has_a_start(binding, terms, samples, trials[0])
+                or (len(lags) > FEW_LAGS and not is_separable)
+                or not _has_a_start(past, terms, samples, trials[0])
             ):
                 continue
             if np.allclose(weights, others, rtol=_NEGLIGIBLE, atol=0):
@@ -95,7 +116,8 @@ def find_laws(
                 numbers += weights.tolist()
             else:
                 written = first.formulas(columns)
-            laws.append(Law(terms, tuple(written), tuple((weights > 0).tolist()), tuple(lags)))
+            signs = tuple((weights > 0).tolist())
+            laws.append(Law(terms, tuple(written), signs, tuple(lags), is_separable))
             gradients, longest = more, max([longest, *lags.values()])
     return Laws(tuple(laws), tuple(numbers), longest)
 
@@ -163,15 +185,21 @@ class _Conditions:
         nearest = rates @ np.linalg.lstsq(rates, np.ones(len(rates)), rcond=_NEGLIGIBLE)[0]
         return bool(np.abs(nearest - 1).max(initial=0) > _SIGNIFICANT)
 
-    def lags(self, columns: Indices, weights: Floats) -> dict[Expr, float]:
-        """Those that do not cancel within themselves, with their lengths, shortest first."""
-        balances, found = self._balances, {}
+    def lags(self, columns: Indices, weights: Floats) -> tuple[dict[Expr, float], bool]:
+        """Those that do not cancel within themselves, with their lengths, shortest first; and
+        whether what each adds is the same whatever the others read."""
+        balances, found, is_separable = self._balances, {}, not self._balances.is_seasonal
         for lag, bump in zip(balances.lags, balances.bumps, strict=True):
             if lag is not ZERO:
                 change, sizes = (each[:, columns] for each in np.hsplit(self._at(bump), 2))
-                if (np.abs(change @ weights) > _NEGLIGIBLE * (sizes @ np.abs(weights))).any():
+                rounding = _NEGLIGIBLE * (sizes @ np.abs(weights))
+                if (np.abs(change @ weights) > rounding).any():
                     found[lag] = float(self._at(balances.at_rest([lag]))[0, 0])
-        return dict(sorted(found.items(), key=lambda pair: pair[1]))
+                    level = values_at(bump, balances.levelled(self._samples), self._values)
+                    is_separable &= not (
+                        np.abs((level[:, columns] - change) @ weights) > rounding
+                    ).any()
+        return dict(sorted(found.items(), key=lambda pair: pair[1])), is_separable
 
 
 def _gradient(binding: Binding, terms: Sequence[Term], weights: Floats, sizes: Floats) -> Floats:
@@ -186,12 +214,30 @@ def _gradient(binding: Binding, terms: Sequence[Term], weights: Floats, sizes: F
 
 
 def _has_a_start(
-    binding: Binding, terms: Sequence[Term], samples: dict[Expr, Floats], values: Floats
+    past: Past, terms: Sequence[Term], samples: dict[Expr, Floats], values: Floats
 ) -> bool:
     """Whether the history gives the quantity a value."""
-    try:
-        past = Past(binding)
-    except UnknownPast:
-        return False
     starts = values_at([past.at_start(state(key)) for key, _ in terms], samples, values)[0]
     return all(start > 0 for start, term in zip(starts, terms, strict=True) if term.is_log)
+
+
+def _constant_divisors(
+    form: DelayForm, past: Past, values: Floats
+) -> tuple[tuple[Expr, Expr], ...]:
+    """Each conserved total that the rates divide by, with its value. More may then be conserved."""
+    motion = dict(zip(map(present_read, form.keys), form.rates, strict=True))
+    divisors = dict.fromkeys(each.args[1] for each in walk(form.rates) if each.op == "div")
+    sums = [e for e in divisors if e.op == "add" and motion.keys() >= {*reads_in([e])} and e.varies]
+    sums = [each for each in sums if TIME not in walk([each])]
+    changes, random = directional(sums, motion), np.random.default_rng(0)
+
+    def leaf(each: Expr, *_: Floats) -> Floats:
+        return values[each.data[1]] if each.op == "slot" else 10 ** random.uniform(-14, 14, 200)
+
+    found = evaluate([*changes, *term_sizes(changes)], leaf)
+    starts = {read: past.at_start(state(read.data)) for read in reads_in(sums)}
+    return tuple(
+        (each, substitute([each], starts)[0])
+        for each, change, size in zip(sums, found, found[len(sums) :], strict=False)
+        if not np.any(np.abs(change) > CANCELLED * size)
+    )

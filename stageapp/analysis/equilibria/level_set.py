@@ -13,7 +13,7 @@ from itertools import pairwise
 from operator import mul
 
 from stageapp.analysis.equilibria.balances import NEARLY_EMPTY, balances_of
-from stageapp.analysis.equilibria.conserved import Law
+from stageapp.analysis.equilibria.conserved import FEW_LAGS, Law
 from stageapp.analysis.equilibria.past import Past
 from stageapp.analysis.numerics.delay_form import DelayForm, reads_in
 from stageapp.analysis.numerics.elimination import solution_of
@@ -24,11 +24,14 @@ from stageapp.model.expression import (
     ZERO,
     Expr,
     apply,
+    at_time,
     node,
     state,
     substitute,
     total,
 )
+
+_TWO_POINTS = 0.5 - 12**-0.5, 0.5 + 12**-0.5  # of Gauss's rule, on each of many short stretches
 
 
 def restoring_terms(
@@ -90,13 +93,16 @@ def _held_in_the_past(form: DelayForm, binding: Binding, law: Law, past: Past) -
     fixed = {read: share * past.at_start(state(read.data)) for read in reads}
     held = ZERO
     for k, (shorter, lag) in enumerate(pairwise([ZERO, *law.lags])):
-        # The integrand's time is that which this lag reads.
-        pending = {
-            read: state(read.data, TIME - (read.args[0] - lag))
-            for read in reads
-            if read.args[0] in law.lags[k:]
-        }
-        [term] = substitute([gain], fixed | pending | {TIME: TIME + lag})
-        part = node("integral", (term, lag - shorter, TIME))
-        held += closed_form(part) or part
+        pending = [read for read in reads if read.args[0] in law.lags[k:]]
+        if law.is_separable:  # then it may as well be read at one time
+            times, end = {read: state(read.data) for read in pending}, TIME - shorter
+        else:  # the integrand's time is that which this lag reads
+            times = {read: state(read.data, TIME - (read.args[0] - lag)) for read in pending}
+            times[TIME], end = TIME + lag, TIME
+        [term], length = substitute([gain], fixed | times), lag - shorter
+        if len(law.lags) > FEW_LAGS:
+            held += length / 2 * total(at_time(term, end - length * at) for at in _TWO_POINTS)
+        else:
+            part = node("integral", (term, length, end))
+            held += closed_form(part) or part
     return held
