@@ -6,7 +6,6 @@ import math
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stageapp.kernel.calls import Floats
 from stageapp.kernel.layout import Status
@@ -53,9 +52,9 @@ class OpenRun:
         return max(self.integration.part("delays").tolist())
 
     @property
-    def has_been_present(self) -> NDArray[np.bool_]:
-        """For each state, whether it was ever other than zero."""
-        return (self.integration.part("peaks")[: len(self.state)] > 0) | (self.state != 0)
+    def peaks(self) -> Floats:
+        """The greatest size that each state has had."""
+        return np.maximum(self.integration.part("peaks")[: len(self.state)], np.abs(self.state))
 
     @property
     def failure(self) -> str:

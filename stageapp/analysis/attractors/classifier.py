@@ -120,7 +120,7 @@ class Classifier:
 
     def present(self, look: Look) -> tuple[str, ...]:
         """The species that last. If that is undecided, those that were not seen to die out."""
-        return species_in(self.model, ~look.gone & look.run.has_been_present)
+        return species_in(self.model, ~look.gone & (look.run.peaks > 0))
 
     def gone_negative(self, run: OpenRun) -> list[int]:
         return [i for i in run.gone_negative() if self.is_watched[i]]
@@ -242,6 +242,7 @@ class _Judge:
         is_cohort = np.array([each.history is None for each in classifier.model.states.values()])
         self._is_free = self.is_population & ~is_cohort
         self.gone = ~classifier.is_watched
+        self._is_doomed = np.zeros(len(self.gone), bool)  # those whose decline was skipped
         self._recovering: dict[bytes, Flags] = {}
         self._before: Pattern | None = None
         self._looks_alike = 0
@@ -250,9 +251,9 @@ class _Judge:
         classifier, run = self._classifier, stretch.run
         if self._before is None and (known := classifier.known_like(stretch)):
             return Look(run, known, (known.high == 0) & (known.low == 0))
-        is_faint = self._fading(stretch) | ~classifier.is_watched
+        is_faint = self._fading(stretch) | self._is_doomed | ~classifier.is_watched
         pattern = stretch.pattern(~is_faint, classifier.tolerance)
-        has_died = is_faint & self.is_population & run.has_been_present
+        has_died = is_faint & self.is_population & (run.peaks > 0)
         is_lost = np.isin([*classifier.model.states], [*run.underflowed_at])
         # One that has reached zero, as under a quota, stays there whatever a few would do.
         if pattern and (is_dying := has_died & ((stretch.largest > 0) | is_lost)).any():
@@ -261,6 +262,7 @@ class _Judge:
                 return Look(run, None, self.gone, too_deep=(*too_deep,))
             if recovering.any():
                 is_faint &= ~recovering
+                self._is_doomed &= ~recovering
                 pattern = stretch.pattern(~is_faint, classifier.tolerance)
         if pattern is None:
             self._before = None
@@ -303,7 +305,10 @@ class _Judge:
         is_slow = (moves < 0).all(axis=0) & (moves[-1] < 0.3 * moves[0]) & self.is_population
         if not (is_slow & ~is_faint).any():
             return None
-        return self._probes(0.0).past_decline(stretch.run, is_slow)
+        if not (skipped := self._probes(0.0).past_decline(stretch.run, is_slow)):
+            return None
+        self._is_doomed |= skipped[1]
+        return skipped[0]
 
 
 def _are_alike(new: Pattern, old: Pattern | Attractor) -> bool:

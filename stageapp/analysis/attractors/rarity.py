@@ -21,7 +21,7 @@ from stageapp.solve.open_run import OpenRun
 TRACE = 1e-12  # of a population's usual size
 _FINE = 1e-9  # the tolerance that shows a slow decline
 _STEADY_PACE = 0.6  # the slowest of the last three parts, beside the quickest
-_TAKEN_OFF = 1e3
+_TAKEN_OFF, _RISEN = 1e3, 1e6  # times the start: at the end, and at any time
 _SLAVED = 0.3  # how fast the others may drift, beside a population that is being lowered
 _FIRST_DROP, _LEAST_DROP, _MOST_DROP = 0.1, 0.01, math.log(10)  # of the logarithm
 _MOST_RUNGS = 80
@@ -51,8 +51,8 @@ class Probes:
         state = np.where(members, TRACE * self._scales * shares, run.state)
         return self._growth(run, state, members, rtol)
 
-    def past_decline(self, run: OpenRun, members: Flags) -> OpenRun | None:
-        """If some of these slowly declining populations die out: the run with a trace of those.
+    def past_decline(self, run: OpenRun, members: Flags) -> tuple[OpenRun, Flags] | None:
+        """If some of these slowly declining populations die out: a run with a trace of them, and which.
 
         They must decline when rare, and at every size on the way down.
         """
@@ -65,14 +65,17 @@ class Probes:
         drop, before = _FIRST_DROP, math.nan
         for _ in range(_MOST_RUNGS):
             if (run.state < tolerances.RARE * self._scales)[members].all():
-                return rare.run
+                return rare.run, members
             state = run.state * np.where(members, math.exp(-drop), 1)
             rung = self._growth(run, state, members, _FINE)
             if not rung:
                 return None
             rate = rung.rates[members].max()
             if rate == 0 and (run.state < math.sqrt(tolerances.RARE) * self._scales)[members].all():
-                return rare.run  # on the threshold itself, the decline ends too slow to measure
+                return (
+                    rare.run,
+                    members,
+                )  # on the threshold itself, the decline ends too slow to measure
             is_common = ~members & (run.state > tolerances.RARE * self._scales)
             if rate >= 0 or (np.abs(rung.rates[is_common]) > _SLAVED * -rate).any():
                 return None
@@ -84,6 +87,7 @@ class Probes:
     def _growth(self, run: OpenRun, state: Floats, members: Flags, rtol: float) -> Growth | None:
         scenario = held_at(consistent(run.scenario), state).changed(start=run.time)
         sizes = np.where(members, np.abs(state), self._scales)
+        highest = (sizes / self._scales)[members].max()
         try:
             probe = OpenRun(scenario, rtol, 1e-3 * rtol * sizes[sizes > 0].min(), run.task)
         except SimulationError:
@@ -93,9 +97,14 @@ class Probes:
             if not probe.advance(scenario.start + length, self._most_steps):
                 return None
             rates = _rates(Stretch(probe, 0.75 * length, self._season), sizes)
-            if not np.isnan(rates[members]).any():
+            # It may have come and gone, as in a deep cycle.
+            rates[members & (probe.peaks > _RISEN * highest * self._scales)] = math.inf
+            own, is_spent = rates[members], probe.steps > self._most_steps
+            # The stages of a slow stock move apart for long, before they find their proportions.
+            is_mixed = own.min() < 0 < own.max() and np.abs(own).max() * length < 1
+            if not np.isnan(own).any() and (is_spent or not is_mixed):
                 return Growth(probe, np.nan_to_num(rates, nan=math.inf))
-            if probe.steps > self._most_steps:
+            if is_spent:
                 break
             length *= 2
         return None

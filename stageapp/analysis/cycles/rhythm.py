@@ -38,9 +38,9 @@ class Rhythm:
         self.swings = self.high - self.low
         sizes = np.maximum(self.high, -self.low)
         is_signed = np.array([each.signed for each in solution.scenario.model.states.values()])
-        self.lacks_some = not run.has_been_present.all()
+        self.lacks_some = not run.peaks.all()
         is_tally = np.isin(solution.names, solution.scenario.model.tallies)
-        self.present = (is_signed | (~gone & run.has_been_present)) & ~is_tally
+        self.present = (is_signed | (~gone & (run.peaks > 0))) & ~is_tally
         peak = np.where(self.present & ~is_signed, sizes[3], sizes.max(axis=0))
         self.sizes = np.where(peak > 0, peak, peak.max())
 

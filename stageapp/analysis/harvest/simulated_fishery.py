@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from types import MappingProxyType
 
 import numpy as np
 
 from stageapp.analysis.attractors.long_run import ROUGHLY, Levels, long_run
+from stageapp.analysis.attractors.starts import consistent, held_at
 from stageapp.analysis.cycles.attractor import find_attractor
 from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant, quantity_at
 from stageapp.analysis.features import features_of
@@ -36,6 +37,7 @@ from stageapp.task import Task
 _FINE = 1e-7
 _FAR = 30.0
 _BAD_YEAR = 0.01  # the share of each population that is left
+_FEW = 1e-5
 _DIGITS = 3e-4  # of a threshold
 _FEWEST_STEPS_TO_JUDGE = 10_000
 
@@ -185,10 +187,8 @@ class SimulatedFishery:
             return None
         low, high = bisect(lambda x: not lost_at(x), low, high, lambda _, x: _DIGITS * max(x, step))
         lost = lost_at(high)
-        own = np.array([each.species in lost for each in self._model.states.values()])
-        # A stock that fades falls in step with the distance that is left. One that jumps does not.
-        near, far = (self._levels(at(low - share * (low - start))) for share in (0.01, 0.04))
-        sudden = bool(near and far and near.mean[:-1] @ own > 0.6 * far.mean[:-1] @ own)
+        # A stock that fades can grow back from few until the very end. One that jumps cannot.
+        sudden = not {*lost} <= {*self._after_a_blow(at(0.99 * low), best, lost, _FEW, most_steps)}
         threshold = low if sudden else (low + high) / 2
         return Collapse(threshold, threshold - start, sudden, lost)
 
@@ -212,10 +212,13 @@ class SimulatedFishery:
         scenario = self._scenario.changed(best.practical)
         present = species_in(self._model, list(best.state.values()))
         stocks = {name for effort in self.names for name in caught_by(self._model, effort)}
-        history = {
-            name: best.state[name] * (_BAD_YEAR if each.species in stocks else 1)
-            for name, each in self._model.states.items()
-            if best.state[name] and scenario.history[name] is not None
-        }
-        left = self._lasting(scenario.changed(history=history))
+        left = self._after_a_blow(scenario, best, stocks, _BAD_YEAR)
         return None if set(present) <= set(left) else left
+
+    def _after_a_blow(
+        self, scenario: Scenario, best: Optimum, stocks: Collection[str], share: float, *steps: int
+    ) -> tuple[str, ...]:
+        """Who lasts from the optimum's means, with only this share of the `stocks`."""
+        is_struck = [each.species in stocks for each in self._model.states.values()]
+        state = np.array([*best.state.values()]) * np.where(is_struck, share, 1)
+        return self._lasting(held_at(consistent(scenario), state), *steps)

@@ -30,7 +30,8 @@ def sentence(
 def _gone_wrong(model: Model, limit: LimitSet) -> str:
     who, is_one, time = spoken(model, limit.culprits), len(limit.culprits) == 1, _when(limit)
     if limit.kind is AttractorKind.BELOW_ZERO:
-        return f"{who} go{'es' * is_one} negative near {time}, so this run describes no real stock"
+        near = f"near t = {number(limit.time, 2)}"
+        return f"{who} go{'es' * is_one} negative {near}, so this run describes no real stock"
     if limit.kind is AttractorKind.UNBOUNDED:
         return f"in this run {who} grows without bound"
     if limit.failure:
@@ -98,7 +99,7 @@ def _with_run(model: Model, limit: LimitSet, equilibria: Equilibria) -> str:
         rest = f"{here}, though " if model.species else "this run comes to rest, though "
         if len(stable) == 1:
             return f"{rest}{_fate(model, stable[0])} from other starts"
-        return rest + (f"{len(stable)} other equilibria are stable" if stable else text)
+        return f"{rest}{len(stable)} other equilibria are stable" if stable else here
     others = [_fate(model, each) for each in dict.fromkeys(stable) if each != limit.present]
     if len(model.species) > 1 and 0 < len(others) < _MOST_FATES:
         fate = _fate(model, limit.present)
@@ -145,6 +146,8 @@ def _threshold(model: Model, equilibria: Equilibria, threshold: Threshold) -> st
         if beyond and beyond.kind is not AttractorKind.UNDECIDED and not {*fading} <= {*lost}:
             return f"; this equilibrium ends {past}"
         return f"; {who(fading)} die{'s' * (len(fading) == 1)} out {past}"
+    if beyond and beyond.kind is AttractorKind.BELOW_ZERO:
+        return f"; {spoken(model, beyond.culprits[:1])} is driven below zero {past}"
     is_harvest = threshold.is_above and model.parameters[threshold.parameter].effort
     if lost or (threshold.falls and is_harvest):
         subject = who(lost) if lost or len(model.species) == 1 else "this state"
