@@ -5,7 +5,6 @@ from __future__ import annotations
 from stageapp.analysis.results.equilibria import Diagram, LongRun
 from stageapp.analysis.verdict import verdict
 from stageapp.analysis.wording.equilibria import FROM_HISTORY
-from stageapp.analysis.wording.verdict import verdict
 from stageapp.charts.output.report.blocks import (
     Block,
     Caution,
