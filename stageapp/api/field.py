@@ -45,6 +45,8 @@ def fit(
         force: Maps parameters to the columns that drive them, such as the effort.
         free, free_history: The bounds of each parameter, and of each constant history, to estimate.
         time_unit: "year", "month", "week", "day" or "hour", for a column of dates.
+        per_year: Where `time` is a year and a part of it, such as "year+season", how many parts
+            make a year. By default that is told from the column's name and range.
         residuals: "log" or "plain".
         resamples: Of the bootstrap that gives the intervals; 0 for none.
         seed: Of the search and the bootstrap.

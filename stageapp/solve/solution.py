@@ -62,7 +62,8 @@ class Solution:
         self._evaluations: int = integration.run.evaluations
 
     def __repr__(self) -> str:
-        return f"<Solution of {self.scenario.model.id}, t from {self.start:g} to {self.end:g}>"
+        start, end = number(self.start, 6), number(self.end, 6)
+        return f"<Solution of {self.scenario.model.id}, t from {start} to {end}>"
 
     def __getstate__(self) -> dict[str, Any]:
         # Native code and addresses mean nothing in another process.

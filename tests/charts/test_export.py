@@ -146,7 +146,8 @@ def test_an_unknown_ending_is_refused(tmp_path):
 
 def test_figures_need_neither_pyplot_nor_qt():
     script = (
-        "import sys; from stageapp.charts import figure, description as d;"
+        "import sys; from stageapp.charts.output import figure;"
+        "from stageapp.charts.spec import description as d;"
         "figure.render([d.Chart('', d.Axis(''), d.Axis(''))], 'pdf');"
         "sys.exit('matplotlib.pyplot' in sys.modules or 'PySide6' in sys.modules)"
     )

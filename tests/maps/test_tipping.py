@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from stageapp.analysis.tipping.basins import find_basins
 from stageapp.analysis.tipping.loss import critical_losses
 from stageapp.analysis.tipping.ramp import ramp
-from stageapp.analysis.wording.tipping import percent
+from stageapp.analysis.wording.tipping import percent_lost
 from stageapp.errors import StageAppError
 from stageapp.files.catalogue import load_scenario
 from stageapp.solve.simulation import simulate
@@ -155,7 +155,7 @@ def test_in_a_seasonal_model_the_loss_comes_at_the_worst_moment():
 
 
 def test_a_loss_short_of_everything_never_reads_as_everything():
-    assert [percent(each) for each in (0.618034, 0.99996)] == ["61.8%", "99.996%"]
+    assert [percent_lost(each) for each in (0.618034, 0.99996)] == ["61.8%", "99.996%"]
 
 
 def test_a_ramp_jumps_at_both_folds():

@@ -165,3 +165,15 @@ def test_runs_and_equilibria_at_the_point():
     at_zero = stageapp.equilibria(model, parameters={"tau": 1}).equilibria
     assert [each.state["x"] for each in at_zero] == [0]
     assert at_zero[0].roots[0] == pytest.approx(-0.5)
+
+
+def test_a_ratio_dependent_origin_is_listed_with_its_doubt():
+    model = parse_model(
+        """format = 1
+        states.x = { rate = "x*(1 - x) - 2.5*x*y/(x + y)", history = 0 }
+        states.y = { rate = "y*(0.8*x/(x + y) - 0.4)", history = 0 }"""
+    )
+    assert stageapp.simulate(model)(50).tolist() == [0, 0]
+    found = stageapp.equilibria(model)
+    assert found.equilibria[0].roots == pytest.approx([1, -0.4])
+    assert "a ratio of populations" in found.warnings[0]

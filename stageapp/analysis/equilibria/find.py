@@ -7,6 +7,7 @@ import numpy as np
 from stageapp.analysis.equilibria.degeneracy import with_multiple_roots_merged
 from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import search
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.delay_form import INTEGRAL_REACH
 from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS, SAME
@@ -78,6 +79,8 @@ def _analyse(
             kind = Kind.BORDERLINE
     elif kind is Kind.BORDERLINE:
         doubts.append(Doubt.ON_THE_AXIS)
+    if len(state) > 1 and not state.any() and features_of(steady.scenario).ratios:
+        doubts.append(Doubt.RATIOS)
     if not is_isolated:
         doubts.append(Doubt.NOT_ISOLATED)
 

@@ -26,6 +26,7 @@ from stageapp.analysis.wording.tipping import basin_doubts
 from stageapp.errors import StageAppError
 from stageapp.model.level import level_of
 from stageapp.model.scenario import Scenario
+from stageapp.model.wording import rounded
 from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
 
@@ -90,7 +91,7 @@ def _span(trials: Trials, name: str, given: Span | None) -> Span:
         return span
     history = abs(level_of(trials.scenario.history[name]) or 0.0)
     scale = float(trials.scales[list(trials.model.states).index(name)])
-    end = float(f"{max(_ROOM * scale, _ROOM_FOR_HISTORY * history):.2g}")
+    end = rounded(max(_ROOM * scale, _ROOM_FOR_HISTORY * history), 2)
     return -end if state.signed else 0.0, end
 
 

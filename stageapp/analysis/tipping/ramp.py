@@ -24,6 +24,7 @@ from stageapp.analysis.wording import tipping as words
 from stageapp.errors import StageAppError
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.values import Schedule
+from stageapp.model.wording import in_full
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.open_run import OpenRun
 from stageapp.solve.simulation import ATOL, RTOL, simulate
@@ -80,7 +81,9 @@ def ramp(
     if scenario.model.parameters[parameter].constant:
         raise StageAppError(f"{parameter} cannot change during a run, so it cannot be ramped.")
     if duration is not None and not 0 < duration < math.inf:
-        raise StageAppError(f"The ramp's duration must be a positive number, not {duration:g}.")
+        raise StageAppError(
+            f"The ramp's duration must be a positive number, not {in_full(duration)}."
+        )
     values = np.linspace(*checked_range(low, high), _LEVELS)
     usual = _usual_stay(scenario, parameter, values, task)
     stay = duration / _LEVELS if duration else usual

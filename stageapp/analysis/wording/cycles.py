@@ -58,7 +58,7 @@ def doubts(model: Model, cycle: Cycle) -> tuple[str, ...]:
     if others and abs(max(others) - 1) < 1e-5 and NEUTRAL not in cycle.warnings:
         found.append("A multiplier is so near the unit circle that stability is in doubt.")
     if cycle.error > 1e-4:
-        found.append(f"The cycle is accurate only to about {cycle.error:.0e} of its size.")
+        found.append(f"The cycle is accurate only to about {number(cycle.error, 1)} of its size.")
     states = model.states
     if negative := [n for n, low in cycle.minimum.items() if low < 0 and not states[n].signed]:
         found.append(

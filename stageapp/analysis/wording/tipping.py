@@ -6,7 +6,7 @@ from stageapp.analysis.results.attractors import NamedAttractor
 from stageapp.analysis.wording.naming import spoken
 from stageapp.model.model import Model
 from stageapp.model.symbols import plain_symbol
-from stageapp.model.wording import number
+from stageapp.model.wording import number, percent
 
 UNSETTLED_HOME = "The run from this history had not settled when it was stopped."
 RAMP_BELOW_ZERO = "A population was driven below zero. It is shown as zero there."
@@ -62,10 +62,10 @@ def victims(model: Model, states: Sequence[str]) -> str:
     return f"{label[0].lower() if label[1:2].islower() else label[0]}{label[1:]} ({symbols})"
 
 
-def percent(share: float) -> str:
+def percent_lost(share: float) -> str:
     """With enough digits that a loss short of everything never reads as 100%."""
     digits = next(n for n in range(3, 17) if number(100 * share, n) != "100" or n == 16)
-    return f"{number(100 * share, digits)}%"
+    return percent(share, digits)
 
 
 def ramp_ended(parameter: str, value: float, failure: str) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stageapp.analysis.results.attractors import AttractorKind
-from stageapp.analysis.wording.tipping import percent, victims
+from stageapp.analysis.wording.tipping import victims
 from stageapp.charts.plots.maps import CURRENT
 from stageapp.charts.plots.regions import UNDECIDED, Regions, categories
 from stageapp.charts.spec import wording
@@ -131,7 +131,7 @@ def loss_chart(scenario: Scenario, found: CriticalLosses) -> Chart:
             run.times,
             run.states[:, list(model.states).index(state.name)],
             colour=colour,
-            label=f"{percent(run.loss)} lost: {verdict}",
+            label=f"{percent_lost(run.loss)} lost: {verdict}",
             dash=dash,
         )
         for run in loss.runs

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from stageapp.cli.commands.equilibria import AVERAGED
 from stageapp.cli.options import Commands, add_model_command, plot, require, scenario_from
 from stageapp.cli.output import print_json, print_table, warn
+from stageapp.model.wording import number, percent
 
 if TYPE_CHECKING:
     from stageapp.analysis.maps.curves import Boundary
@@ -74,13 +75,13 @@ def _plain_curve(model: Model, curve: Boundary) -> dict[str, Any]:
 
 
 def share_of(cells: Flags) -> str:
-    return f"{100 * cells.mean():.3g}%"
+    return percent(cells.mean())
 
 
 def _print_tables(found: OutcomeMap, regions: dict[str, Flags]) -> None:
     x, y = found.x_parameter, found.y_parameter
-    print(f"{x} from {found.x_range[0]:g} to {found.x_range[1]:g}, ", end="")
-    print(f"{y} from {found.y_range[0]:g} to {found.y_range[1]:g}\n")
+    print(f"{x} from {number(found.x_range[0], 6)} to {number(found.x_range[1], 6)}, ", end="")
+    print(f"{y} from {number(found.y_range[0], 6)} to {number(found.y_range[1], 6)}\n")
     print_table(
         ("outcome", "share of the map", *(f"{id} holds in" for id in regions)),
         [

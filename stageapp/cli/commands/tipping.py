@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from stageapp.cli.commands.maps import add_plane, plain_class, share_of
 from stageapp.cli.options import Commands, add_model_command, plot, require, scenario_from
 from stageapp.cli.output import print_json, print_table, warn
+from stageapp.model.wording import number
 
 if TYPE_CHECKING:
     from stageapp.analysis.results.attractors import NamedAttractor
@@ -64,7 +65,7 @@ def _basins(options: argparse.Namespace) -> None:
 
 def _extent(destination: NamedAttractor, state: str) -> str:
     low, high = destination.minimum[state], destination.maximum[state]
-    return f"{low:.4g} to {high:.4g}" if low < high else f"{low:.8g}" if low == high else ""
+    return f"{number(low)} to {number(high)}" if low < high else f"{low:.8g}" if low == high else ""
 
 
 def _plain(destination: NamedAttractor | None) -> dict[str, Any] | None:

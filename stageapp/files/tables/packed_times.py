@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from stageapp.files.tables.options import PACKED_DATES, AmbiguousTable
 from stageapp.model.table_names import TimeRank
+from stageapp.model.wording import in_full
 
 _YEARS = (1800, 2100)
 _MOST = {"yq": 4, "ym": 12, "yw": 53}
@@ -77,7 +78,7 @@ def _doubts_about_decimals(name: str, given: NDArray[np.float64]) -> list[str]:
     for part, marks in (("month", range(1, 13)), ("quarter", range(10, 50, 10))):
         if np.isin(hundredths, marks).all():
             return [
-                f"In the column '{name}', {given[0]:g} was read as a year with a decimal fraction. "
-                f"If its decimals are a {part}, give that a column of its own."
+                f"In the column '{name}', {in_full(given[0])} was read as a year with a decimal "
+                f"fraction. If its decimals are a {part}, give that a column of its own."
             ]
     return []

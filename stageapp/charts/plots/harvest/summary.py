@@ -16,7 +16,7 @@ from stageapp.analysis.results.harvest import PRACTICAL_SHARE, Collapse, Harvest
 from stageapp.analysis.wording.naming import capitalised, species_in, spoken
 from stageapp.charts.spec.wording import number, symbol
 from stageapp.model.model import Model
-from stageapp.model.wording import listing, sentence
+from stageapp.model.wording import listing, percent, sentence
 
 MSY, MEY = "Maximum sustainable yield", "Maximum economic yield"
 OPEN_ACCESS, COLLAPSE, CLOSED_FORM = "Open access", "Collapse", "Closed form"
@@ -82,7 +82,7 @@ def headline(harvest: Harvest) -> str:
     if best.unbounded:
         return (
             f"The {catch} approaches {number(best.catch)} as {_symbols(model, best.unbounded)} "
-            f"grows without bound. {PRACTICAL_SHARE:.0%} of the gain is had at "
+            f"grows without bound. {percent(PRACTICAL_SHARE, 1)} of the gain is had at "
             f"{efforts_text(model, best.practical)}."
         )
     return f"The largest {catch} is {number(best.catch)}, at {efforts_text(model, best.efforts)}."
