@@ -14,7 +14,7 @@ from stageapp.model.scenario import Scenario, require_name
 @dataclass(frozen=True)
 class Features:
     seasons: bool  # the rates change in time, with or without a period
-    tables: bool  # a table of values drives a rate
+    tables: bool  # a table of values drives a rate or the catch
     switches: bool  # the states work a switch at which a rate jumps
     ratios: bool  # a rate is 0/0 with nobody left, so its slopes there say nothing
     tallies: tuple[str, ...]  # states that nothing reads and that grow without end: ignore them
@@ -44,7 +44,7 @@ def _features(binding: Binding, zeros: tuple[str, ...]) -> Features:
     jumps = [each for each in parts if each.op in ("step", "mod")]
     return Features(
         seasons=TIME in parts,
-        tables=any(each.op == "schedule" for each in parts),
+        tables=any(each.op == "schedule" for each in walk([*binding.rates, binding.catch or ZERO])),
         switches=any(each.op == "delayed" for each in walk(jumps)),
         ratios=_has_ratios(binding.model),
         tallies=binding.model.tallies,

@@ -5,17 +5,15 @@ from dataclasses import replace
 from typing import Literal
 
 from stageapp.analysis.attractors.limit_set import limit_set_of
-from stageapp.analysis.bifurcation.diagram import bifurcate
+from stageapp.analysis.bifurcation.default_range import bifurcate_by_default
 from stageapp.analysis.cycles.attractor import Settling
 from stageapp.analysis.equilibria.find import find_equilibria
 from stageapp.analysis.features import features_of
 from stageapp.analysis.results.attractors import AttractorKind as Kind
 from stageapp.analysis.results.attractors import Outcome
-from stageapp.analysis.results.equilibria import Diagram
 from stageapp.analysis.verdict import verdict
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
-from stageapp.model.level import slider_range
 from stageapp.model.scenario import Scenario
 from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
@@ -34,7 +32,8 @@ def find_outcome(scenario: Scenario, *, task: Task | None = None) -> Outcome:
     if features_of(scenario).has_equilibria:
         with suppress(StageAppError):  # the run may never go where the model refuses
             equilibria = find_equilibria(scenario, task=task.quiet())
-            diagram = _main_diagram(scenario, task.quiet())
+            if name := scenario.model.main_parameter:  # the Overview's diagram
+                diagram = bifurcate_by_default(scenario, name, task=task.quiet())
     settling, end, warnings = Settling(scenario, False, task, equilibria), None, []
     try:
         end = settling.result()
@@ -51,9 +50,3 @@ def find_outcome(scenario: Scenario, *, task: Task | None = None) -> Outcome:
     warnings += settling.look.run.solution().warnings + (equilibria.warnings if equilibria else ())
     said = verdict(scenario, equilibria, diagram, limit=limit, task=task.quiet())
     return Outcome(_NAMES.get(limit.kind, "undecided"), limit.present, said, (*warnings,))
-
-
-def _main_diagram(scenario: Scenario, task: Task) -> Diagram | None:
-    """The Overview's."""
-    name = scenario.model.main_parameter
-    return bifurcate(scenario, name, *slider_range(scenario, name), task=task) if name else None

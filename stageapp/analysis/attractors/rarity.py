@@ -52,7 +52,7 @@ class Probes:
         return self._growth(run, state, members, rtol)
 
     def past_decline(self, run: OpenRun, members: Flags) -> tuple[OpenRun, Flags] | None:
-        """If some of these slowly declining populations die out: a run with a trace of them, and which.
+        """A run with a trace of those that die out, among these slow decliners, and which they are.
 
         They must decline when rare, and at every size on the way down.
         """

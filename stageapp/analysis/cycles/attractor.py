@@ -105,7 +105,7 @@ class Settling:
             text += " " + sentences.only_so_far(self.look.run.time)
         at_rest, catch = by_name([*scenario.history], state), scenario.model.catch
         end = replace(self._end(Kind.STEADY, text), minimum=at_rest, maximum=at_rest)
-        if catch and end.mean_yield and not self.classifier.is_forced:
+        if catch and end.mean_yield and self._can_collocate and not self.classifier.is_forced:
             # The run itself has only come near.
             return replace(end, mean_yield=float(quantity_at(scenario, catch, state)[0]))
         return end

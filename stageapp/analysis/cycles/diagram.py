@@ -25,7 +25,6 @@ from stageapp.analysis.cycles.orbit import NotSolved, Orbit
 from stageapp.analysis.cycles.polish import ROUGH
 from stageapp.analysis.cycles.seeds import from_hopf, keeps_its_seasons, posed_system
 from stageapp.analysis.cycles.stepping import OrbitVertex
-from stageapp.analysis.cycles.system import system_of
 from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.ranges import checked_range
@@ -41,7 +40,6 @@ from stageapp.analysis.results.cycles import (
 from stageapp.analysis.results.equilibria import Branch, Diagram, LongRun, SpecialPoint
 from stageapp.analysis.wording import cycle_branches as sentences
 from stageapp.errors import StageAppError
-from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
 from stageapp.model.symbols import plain_symbol
 from stageapp.task import Task
@@ -98,7 +96,7 @@ class _CycleDiagramBuilder:
         self._simulated: dict[float, RunEnd] = {}
         self._warnings: dict[str, None] = {}
         self._seeded = 0
-        if self._hopfs and system_of(binding_of(self._scenario)).reads_tables:
+        if self._hopfs and features_of(self._scenario).tables:
             self._hopfs = []
             self._warn(sentences.ONLY_FROM_RUNS)
 

@@ -84,7 +84,7 @@ class OrbitVertex:
             return test(known[share])
 
         small = within * min(abs(at_b - at_a), 1)
-        share, left = sign_change(test_at, (0.0, at_a), (1.0, at_b), small)
+        share, left = map(float, sign_change(test_at, (0.0, at_a), (1.0, at_b), small))
         if not abs(left) <= 0.01:
             raise NotSolved
         return Located(share, known[share])

@@ -82,8 +82,6 @@ class PeriodicSystem:
         self.lag_holds_reads = [self._holds_reads(lag) for lag in self._lags]
         self.reads_at = [np.flatnonzero(self.lag_of == lag) for lag in range(len(lags))]
 
-        # A table of values never repeats, and no routine can read one.
-        self.reads_tables = any(each.op == "schedule" for each in walk(written))
         self._by_parameter: dict[str, Routine] = {}
 
     @cached_property

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stageapp.analysis.equilibria.problem import SteadyProblem
+from stageapp.analysis.features import features_of
 from stageapp.analysis.maps.axes import map_axes
 from stageapp.analysis.maps.curves import Boundary, CurveSearch
 from stageapp.analysis.maps.defining import ParameterPlane
@@ -27,7 +28,7 @@ from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.attractors import AttractorKind, Regime
 from stageapp.analysis.theory.criteria import where_criteria_hold
-from stageapp.analysis.wording.attractors import UNDECIDED_CELLS, regime_name
+from stageapp.analysis.wording.attractors import UNDECIDED_CELLS, UNMARKED_SWITCH, regime_name
 from stageapp.analysis.wording.starts import restarted
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, with_computed_stages
@@ -178,6 +179,8 @@ class _Mapping:
             key=lambda o: (len(o.attractors) or 99, [each.rank for each in o.attractors]),
         )
         doubts = [*grid.warnings, *[UNDECIDED_CELLS] * (is_final and not outcomes[-1].attractors)]
+        if is_final and features_of(plane.steady.scenario, plane.names).switches:
+            doubts.append(UNMARKED_SWITCH)
         return OutcomeMap(
             *plane.names,
             *plane.spans,

@@ -11,6 +11,7 @@ UNDECIDED_CELLS = (
     "Where the map is undecided, a root lies too near the imaginary axis (as it does when the "
     "equilibria form a curve), or runs failed or did not settle."
 )
+UNMARKED_SWITCH = "At the model's switch the outcome can change with no curve to mark it."
 
 
 def regime_name(model: Model, attractors: Sequence[AttractorClass]) -> str:

@@ -152,18 +152,19 @@ def _sweep(scenario: Scenario, question: DiagramQuestion, task: Task) -> Paramet
     from stageapp.analysis.features import features_of
 
     name, (low, high) = question.parameter, question.range
+    given = scenario  # whose table of values may reach beyond the slider
     if not isinstance(scenario.parameters[name], float):
         scenario = scenario.changed({name: (low + high) / 2})
     seasonal = not features_of(scenario, free=(name,)).has_equilibria
     if seasonal and not question.averaged:
         from stageapp.analysis.attractors.long_run import scan
 
-        span = long_run_range(scenario, name, task) if question.may_widen else question.range
+        span = long_run_range(given, name, task) if question.may_widen else question.range
         return ParameterSweep(
             question, scenario, None, scan(scenario, name, *span, task=task), span
         )
     if question.may_widen:
-        diagram = bifurcate_by_default(scenario, name, averaged=seasonal, task=task)
+        diagram = bifurcate_by_default(given, name, averaged=seasonal, task=task)
     else:
         diagram = bifurcate(scenario, name, low, high, averaged=seasonal, task=task)
     return ParameterSweep(question, scenario, diagram, None, diagram.range)

@@ -15,7 +15,6 @@ from stageapp.analysis.results.equilibria import Diagram, Equilibria, LongRun
 from stageapp.charts.plots.trace import Trace, trace
 from stageapp.errors import StageAppError
 from stageapp.model.document import Document
-from stageapp.model.level import slider_range
 from stageapp.task import Task
 
 Result = TypeVar("Result")
@@ -48,10 +47,7 @@ class Subject:
         scenario, name = self.scenario, self.scenario.model.main_parameter
         if name is None:
             return None
-        low, high = slider_range(scenario, name)
-        if not isinstance(scenario.parameters[name], float):
-            scenario = scenario.changed({name: (low + high) / 2})
-        if features_of(scenario).has_equilibria:
+        if features_of(scenario, [name]).has_equilibria:
             return bifurcate_by_default(scenario, name, task=self.task)
         return scan(scenario, name, *long_run_range(scenario, name, self.task), task=self.task)
 
