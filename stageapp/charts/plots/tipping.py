@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stageapp.analysis.results.attractors import AttractorKind
-from stageapp.analysis.wording.tipping import victims
+from stageapp.analysis.wording.tipping import percent_lost, victims
 from stageapp.charts.plots.maps import CURRENT
 from stageapp.charts.plots.regions import UNDECIDED, Regions, categories
 from stageapp.charts.spec import wording
