@@ -41,6 +41,7 @@ def write_xls(path, sheets):
                 style = "DD/MM/YYYY" if isinstance(cell, date) else "General"
                 sheet.write(i, j, cell, xlwt.easyxf(num_format_str=style))
     book.save(path)
+    return book
 
 
 def write_ods(path, sheets):
@@ -63,6 +64,7 @@ def write_ods(path, sheets):
             sheet.addElement(element)
         book.spreadsheet.addElement(sheet)
     book.save(str(path))
+    return book
 
 
 WRITERS = [write_xlsx, write_xls, write_ods]

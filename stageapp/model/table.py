@@ -103,3 +103,9 @@ class Table:
         for start in range(0, len(self), _ROWS_AT_ONCE):
             parts = (column.cells(start, start + _ROWS_AT_ONCE) for column in self.columns)
             yield from zip(*parts, strict=True)
+
+
+def column_letters(number: int) -> str:
+    """As a spreadsheet names its columns: 1 is A, and 27 is AA."""
+    before, last = divmod(number - 1, 26)
+    return (column_letters(before) if before > 0 else "") + chr(ord("A") + last)

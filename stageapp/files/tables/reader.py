@@ -18,11 +18,11 @@ from stageapp.files.tables.headings import find_top
 from stageapp.files.tables.lowestoft import Lowestoft
 from stageapp.files.tables.options import SEPARATORS, ReadOptions
 from stageapp.files.tables.selection import select
+from stageapp.files.tables.sheets.workbook import is_workbook, read_sheet, sheet_names
 from stageapp.files.tables.spreading import spread
 from stageapp.files.tables.time_columns import time_columns, time_name, time_order
 from stageapp.files.tables.time_key import TimeKey, find_key
 from stageapp.files.tables.turning import turn
-from stageapp.files.tables.workbook import is_workbook, read_sheet, sheet_names
 from stageapp.files.text import read_bytes
 from stageapp.model.table import Column, Table
 from stageapp.model.table_groups import could_label, group_count, groups_of, is_constant_in

@@ -1,13 +1,14 @@
 """Reads the cells of XLSX, XLS and ODS workbooks."""
 
 import io
-import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date, datetime
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
 from python_calamine import (
     CalamineError,
@@ -22,16 +23,16 @@ from python_calamine import (
 from stageapp.errors import StageAppError, did_you_mean
 from stageapp.files.tables import limits
 from stageapp.files.tables.cells import Cell, Grid, is_value
-from stageapp.files.tables.delimited import collect, too_large
+from stageapp.files.tables.delimited import collect
+from stageapp.files.tables.sheets import archives, xls
+from stageapp.files.tables.sheets.strays import Verdict
 from stageapp.task import Task
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_UNPACKED_BYTES = 2_000_000_000
-_BYTES_AT_ONCE = 500_000
-# The parser makes room for every cell of the rectangle in use, at 32 bytes each.
-_RECTANGLE_CELLS = 3 * limits.TABLE_CELLS
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,8})"[^>/]*>')
-_NO_RESULT = re.compile(rb'</f>(?:<v ?/>|<v></v>)?</c>| t="e"')
+_SIGNS_OF_DAMAGE = (
+    *(CalamineError, zipfile.BadZipFile, zlib.error, ParseError, struct.error),
+    *(EOFError, IndexError, OSError, RuntimeError),
+)
 _DAMAGED = "This workbook is damaged, or is not a spreadsheet. Save it again as XLSX or CSV."
 
 
@@ -44,26 +45,26 @@ def read_sheet(
 ) -> tuple[Grid, str, tuple[str, ...]]:
     """The cells of one sheet, its name, and the names of all."""
     with _refusing_damage():
-        _inspect_archive(content, notes, task)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book, verdicts = _open(content, notes, task)
         sheets = _worksheets(book)
         names = tuple(each.name for each in sheets)
         if chosen is not None and chosen not in names:
             hint = did_you_mean(chosen, names) or f" It has: {', '.join(names)}."
             raise StageAppError(f"The workbook has no sheet '{chosen}'.{hint}")
         visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
-        sheet = _first_with_data(book, [chosen] if chosen else visible or list(names))
+        sheet = _first_with_data(book, verdicts, [chosen] if chosen else visible or list(names))
         if chosen is None and len(names) > 1:
             others = ", ".join(name for name in names if name != sheet.name)
             notes.append(f"The sheet '{sheet.name}' was read. The workbook also has: {others}.")
+        if sheet.name in verdicts and (strays := verdicts[sheet.name].strays):
+            notes.append(f"In the sheet '{sheet.name}', cells far from the table were left out: {strays}.")
         return collect(_rows(sheet, task), None), sheet.name, names
 
 
 def sheet_names(content: bytes) -> tuple[str, ...]:
     """Empty if the workbook cannot be read."""
     with suppress(StageAppError), _refusing_damage():
-        _inspect_archive(content, [], Task())
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book, _ = _open(content, [], Task())
         return tuple(each.name for each in _worksheets(book))
     return ()
 
@@ -78,7 +79,7 @@ def _refusing_damage() -> Iterator[None]:
         yield
     except PasswordError:
         raise StageAppError("This workbook has a password. Save a copy without one.") from None
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
+    except _SIGNS_OF_DAMAGE:
         raise StageAppError(_DAMAGED) from None
     except BaseException as error:
         if type(error).__name__ == "PanicException":  # the parser's own, which cannot be imported
@@ -86,45 +87,26 @@ def _refusing_damage() -> Iterator[None]:
         raise
 
 
-def _inspect_archive(content: bytes, notes: list[str], task: Task) -> None:
-    """Refuse what would exhaust memory, and notice cells that the parser shows as empty."""
-    if not content.startswith(b"PK"):
-        return
-    without_result = False
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(each.file_size for each in archive.infolist()) > _UNPACKED_BYTES:
-            raise too_large()
-        for name in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                continue
-            width = height = 0
-            with archive.open(name) as stream:
-                while piece := stream.read(_BYTES_AT_ONCE):
-                    task.check()
-                    without_result = without_result or bool(_NO_RESULT.search(piece))
-                    if cells := _FILLED_CELL.findall(piece):
-                        width = max(width, *map(_column_number, {each for each, _ in cells}))
-                        height = max(height, int(cells[-1][1]))
-            if width * height > _RECTANGLE_CELLS:
-                raise StageAppError(
-                    f"A sheet has cells as far out as row {height:,} and column {width:,}, which "
-                    "is too large to read. Copy the table to a new workbook."
-                )
-    if without_result:
-        notes.append(
-            "The workbook has formulas that show an error or were never calculated. Any of them "
-            "in the table count as missing values."
-        )
+def _open(
+    content: bytes, notes: list[str], task: Task
+) -> tuple[CalamineWorkbook, dict[str, Verdict]]:
+    if content.startswith(b"PK"):
+        content, verdicts = archives.without_strays(content, notes, task)
+    else:
+        content, verdicts = xls.without_strays(content, task)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return book, dict(zip(book.sheet_names, verdicts, strict=False))
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _first_with_data(book: CalamineWorkbook, names: list[str]) -> CalamineSheet:
+def _first_with_data(book: CalamineWorkbook, verdicts: dict[str, Verdict], names: list[str]) -> CalamineSheet:
     """The first sheet with two rows of two numbers, or else the one that comes nearest."""
     best, most = None, -1
     for name in names:
+        if name in verdicts and (cell := verdicts[name].too_far):
+            raise StageAppError(
+                f"The sheet '{name}' has cells as far out as {cell}, so it spans more than the limit "
+                f"of {limits.TABLE_CELLS:,} cells. Delete what is not a part of the table."
+            )
         sheet = book.get_sheet_by_name(name)
         counts = [sum(is_value(_cell(each)) for each in row) for row in sheet.to_python(nrows=100)]
         if sum(count >= 2 for count in counts) >= 2:
