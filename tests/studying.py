@@ -26,6 +26,7 @@ def pick(box, text):
     QTest.keyClick(box, Qt.Key.Key_F4)
     for key in (Qt.Key.Key_Home, *[Qt.Key.Key_Down] * index, Qt.Key.Key_Return):
         QTest.keyClick(box.view(), key)
+    box.activateWindow()  # off screen, nothing hands the keyboard back from the list
     settle(box.window())
 
 

@@ -269,6 +269,7 @@ def test_years_as_they_are_written(years, note):
         ("season,n\n97/98,n/a\n98/99,2", "season,n\n1997,\n1998,2\n"),
         ("a,b,\nx,y,2001\n1,2,2002\n3,4,2003", "a,b,column 3\n,,2001\n1,2,2002\n3,4,2003\n"),
         (YEARS + ",2.5", YEARS),
+        (YEARS + ",,,7", YEARS),
         ("season,n\n98/99,1\n99/2000,2", "season,n\n1998,1\n1999,2\n"),
         ("year,n\n98,1\n99,2\n00,3", "year,n\n1998,1\n1999,2\n2000,3\n"),
         ("season,n\n98/99,1\n99/00,\n00/01,3", "season,n\n1998,1\n1999,\n2000,3\n"),

@@ -1,14 +1,19 @@
+from itertools import product
+
 import openpyxl
 import pytest
 from menus import answering
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication
-from studying import cells, paste, pick
+from studying import cells, go_to_step, paste, pick
 from windowing import LEFT, click, open_tab, plot, press, settle, type_into
 
+from stageapp.files.scenario_file import read_document, write_document
 from stageapp.files.tables import limits
 from stageapp.gui.tabs.data.menu import is_table_file
+
+STOCKS = list(product((2001, 2002), ("hare", "lynx"), ("north", "south")))
 
 
 @pytest.fixture
@@ -121,3 +126,37 @@ def test_notepads_copy_of_a_model_is_no_table(tmp_path):
     (tmp_path / "model.toml.txt").write_text("format = 1\n[states.x]\n")
     (tmp_path / "counts.txt").write_text("t x\n1 2\n")
     assert [each.name for each in tmp_path.iterdir() if is_table_file(each)] == ["counts.txt"]
+
+
+def test_a_stock_is_picked_from_a_list_and_saved(tab, tmp_path):
+    rows = [f"{year},{kind},{area},{n}" for n, (year, kind, area) in enumerate(STOCKS, 10)]
+    paste(tab, "\n".join(["year,species,area,x", *rows]))
+    picker = tab.load.picker
+    pick(picker.lists["area"], "south")
+    pick(picker.spread, "species")
+    assert cells(tab.load.rows) == [["2001", "11", "13", "south"], ["2002", "15", "17", "south"]]
+    pick(picker.spread, "Nothing")
+    pick(picker.lists["species"], "lynx")
+    assert [row[-1] for row in cells(tab.load.rows)] == ["13", "17"]
+    press(tab, "Ctrl+Z")
+    settle(tab.window())
+    assert picker.lists["species"].currentText() == "All 2" and len(cells(tab.load.rows)) == 4
+    write_document(tmp_path / "a.stage", tab.session.document)
+    tab.session.load(read_document(tmp_path / "a.stage"))
+    open_tab(tab.window(), "data")
+    assert "south: 4 rows" in tab.load.title.text() and not picker.isVisible()
+
+
+def test_a_turned_table_and_a_part_of_the_year_in_doubt(tab):
+    paste(tab, "species,2001,2002\nhare,5,6\nlynx,1,2")
+    pick(tab.load.picker.lists["species"], "lynx")
+    assert cells(tab.load.rows) == [["2001", "1"], ["2002", "2"]]
+    pick(tab.load.corrections.lists["layout"], "Down the rows")
+    assert cells(tab.load.rows) == [["hare", "5", "6"], ["lynx", "1", "2"]]
+    paste(tab, "year,round,x\n2001,1,60\n2001,2,70\n2002,2,80")
+    match = go_to_step(tab, 2)
+    pick(match.unit, "Years")
+    pick(match.time, "year + round")
+    assert "does not show what it counts" in tab.load.study.ask_survey().problem
+    pick(match.per_year, "2 seasons")
+    assert (tab.session.scenario.start, tab.session.scenario.until) == (2001, 2002.5)

@@ -144,6 +144,6 @@ def _per_year(name: str, given: Floats, notes: list[str]) -> int:
         return ranged
     raise StageAppError(
         f"'{name}' runs from {number(low)} to {number(high)}, which does not show what it counts. "
-        f"Say how many make a year (--per-year): {QUARTERS} for quarters, {MONTHS} for months, "
-        f"{WEEKS} for weeks, {DAYS} for days, or the number of seasons."
+        f"Choose quarters, months, weeks, days or a number of seasons (--per-year {QUARTERS}, "
+        f"{MONTHS}, {WEEKS}, {DAYS} or that number)."
     )

@@ -18,7 +18,7 @@ from stageapp.model.expression import Expr
 from stageapp.model.fit_choices import ColumnMap
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
-from stageapp.model.table import Table
+from stageapp.model.table import Table, column_letters
 from stageapp.model.values import Schedule
 from stageapp.model.wording import listing, number
 from stageapp.solve.solution import Solution
@@ -188,7 +188,7 @@ def _schedule(
 def _rows(table: Table, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> str:
     """As they are numbered in the file."""
     lines = np.unique(table.lines[chosen])
-    named = list(map(str, lines[:_ROWS_NAMED]))
+    named = list(map(column_letters if table.is_turned else str, lines[:_ROWS_NAMED].tolist()))
     if len(lines) > _ROWS_NAMED:
         named.append(f"{len(lines) - _ROWS_NAMED:,} more")
     return f"{'column' if table.is_turned else 'row'}{'s' * (len(lines) > 1)} {listing(named)}"

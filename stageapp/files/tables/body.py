@@ -152,6 +152,13 @@ class _Judge:
                 return _OTHER_TABLE
             is_gap = not self._key_is_time and not texts and len(row) - row.count("") > 1
             return None if is_gap else "no numbers"
+        names = self._header.names
+        if (
+            self._key_is_time
+            and any(names)
+            and not any(map(all, zip(names, map(as_text, row), strict=False)))
+        ):
+            return "beside the table"
         label = next(as_text(cell) for cell in row if cell != "")
         if SUMMARY_INSIDE.search(label) or SUMMARY.fullmatch(as_text(cell_at(row, self.key))):
             return _TOTAL

@@ -112,7 +112,7 @@ class ColumnReader:
         if not are_flags(flags):
             return cells
         missing = self._options.missing
-        pairs = {(c, f) for c, f in zip(cells, flags, strict=True) if f != "" and is_value(c)}
+        pairs = {(c, f) for c, f in set(zip(cells, flags, strict=True)) if f != "" and is_value(c)}
         place = f"the column '{name}'" if name else "the table"
         self._notes += [f"In {place}, {each}." for each in flag_remarks([*pairs], missing)]
         void = {flag for _, flag in pairs if voids(flag, missing)}

@@ -32,6 +32,8 @@ class Flagged(NamedTuple):
 
 
 def flagged(text: str) -> Flagged | None:
+    if text[-1:].isdecimal() and " " not in text:  # most cells, and quick to tell
+        return None
     if len(text) > _LONGEST or not (match := _AFTER.fullmatch(text) or _BEFORE.fullmatch(text)):
         return None
     number, flag = match["number"], match["flag"]
@@ -49,7 +51,7 @@ def voids(flag: object, missing: Collection[str]) -> bool:
 def flag_remarks(flags: Sequence[tuple[object, object]], missing: Collection[str]) -> list[str]:
     """What became of numbers with these flags, from pairs of the two."""
     remarks = []
-    if void := sorted({str(flag) for _, flag in flags if voids(flag, missing)}):
+    if void := sorted({f"'{flag}'" for _, flag in flags if voids(flag, missing)}):
         remarks.append(f"a number flagged {' or '.join(void)} counts as missing")
     rest = [(number, str(flag)) for number, flag in flags if not voids(flag, missing)]
     if kept := sorted({flag for _, flag in rest}):

@@ -13,7 +13,7 @@ from stageapp.files.tables.numbers import FOOTNOTE_MARKS, PLAIN_NUMBER, readings
 from stageapp.files.tables.options import AmbiguousTable, ReadOptions
 from stageapp.task import Task
 
-_PLAIN_LINES = re.compile(rf"(?:(?:{PLAIN_NUMBER.pattern})?\n)*+")
+_PLAIN_LINES = re.compile(rf"(?:(?:{PLAIN_NUMBER.pattern}|NA)?\n)*+")
 _MAYBE_GROUPED = re.compile(r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$", re.MULTILINE)
 _CLEARLY_DECIMAL = re.compile(r"\.(?![0-9]{3}\n)|(?:^-?0|[0-9]{4})\.", re.MULTILINE)
 _STAND_INS = (-99.0, -999.0, -9999.0, -99.9, -999.9, -99.99)
@@ -58,7 +58,7 @@ class NumberColumn:
             self.marks.add("point")
         elif _MAYBE_GROUPED.search(text):
             return False
-        self.with_point += [float(cell or "nan") for cell in chunk]  # type: ignore[arg-type]
+        self.with_point += [float(cell or "nan") for cell in text.replace("NA", "").splitlines()]
         return True
 
     def _scan_cell(self, cell: Cell) -> float:

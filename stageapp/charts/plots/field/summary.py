@@ -19,9 +19,10 @@ Rows = tuple[list[str], list[list[str]]]  # a header, and rows
 
 def table_size(table: Table) -> str:
     sheet = f", sheet {table.sheet}" if table.sheet else ""
+    kept = "".join(f", {value}" for _, value in table.where)
     rows, columns = len(table), len(table.columns)
     return (
-        f"{table.name}{sheet}: {rows:,} row{'s' * (rows > 1)}, "
+        f"{table.name}{sheet}{kept}: {rows:,} row{'s' * (rows > 1)}, "
         f"{columns:,} column{'s' * (columns > 1)}"
     )
 

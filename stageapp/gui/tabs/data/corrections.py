@@ -39,12 +39,21 @@ _ENCODINGS = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
+_DATES = {
+    "dmy": "Day first",
+    "mdy": "Month first",
+    "ymd": "Year first",
+    "ym": "200103 is a month",
+    "yq": "200103 is a quarter",
+    "yw": "200103 is a week",
+}
 # An option of the reader: its title, and its values.
 _LISTS = {
     "sheet": ("Sheet", {}),
     "separator": ("Columns split at", _SEPARATORS),
     "decimal": ("Decimal mark", {"point": "Point: 1,204.5", "comma": "Comma: 1.204,5"}),
-    "dates": ("Dates", {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}),
+    "dates": ("Dates", _DATES),
+    "layout": ("Times run", {"down": "Down the rows", "across": "Across the top"}),
     "brackets": ("(12) means", {"negative": "−12", "positive": "12"}),
     "encoding": ("Text encoding", _ENCODINGS),
 }
@@ -83,6 +92,8 @@ class Corrections:
             automatic = _AUTOMATIC
             if option == "separator" and table and table.separator and not options.separator:
                 automatic = f"{_AUTOMATIC}: {table.separator}"
+            elif option == "layout" and table and not options.layout:
+                automatic = f"{_AUTOMATIC}: {'across' if table.is_turned else 'down'}"
             self.lists[option].offer({"": automatic, **values}, getattr(options, option) or "")
         sheets = {name: name for name in reading.sheets}
         self.lists["sheet"].offer(sheets, table.sheet if table else options.sheet)

@@ -4,19 +4,39 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from stageapp.analysis.fitting.survey import Survey
-from stageapp.model.fit_choices import ColumnMap, Free
+from stageapp.model.fit_choices import WEEKS, ColumnMap, Free
 from stageapp.model.level import level_of, slider_range
 from stageapp.model.model import Model, Parameter, State
 from stageapp.model.scenario import Scenario
 from stageapp.model.table import Table
+from stageapp.model.table_names import TimeRank, time_rank
 from stageapp.model.wording import rounded
+
+_SAMPLE = 1000  # rows
+_MOST_PARTS = 20  # columns
 
 
 def time_choices(table: Table) -> list[str]:
     """The likeliest first."""
     usable = [each.name for each in table.columns if each.holds_numbers or each.holds_dates]
-    return list(dict.fromkeys(filter(None, [table.time_column, *usable])))
+    return list(dict.fromkeys(filter(None, [table.time_column, *usable, *_with_years(table)])))
+
+
+def _with_years(table: Table) -> list[str]:
+    """Where a year has several rows: it, with each column that could number its parts."""
+    numbers = [each for each in table.columns if each.holds_numbers]
+    year = next((each for each in numbers if time_rank(each.name) == TimeRank.YEAR), None)
+    if year is None or len(np.unique(year.values[:_SAMPLE])) == len(year.values[:_SAMPLE]):
+        return []
+    return [
+        f"{year.name}+{each.name}"
+        for each in numbers[:_MOST_PARTS]
+        if each is not year
+        and (time_rank(each.name) or np.isin(each.values[:_SAMPLE], range(WEEKS + 2)).all())
+    ]
 
 
 def matched_columns(model: Model, table: Table, before: ColumnMap | None) -> ColumnMap:

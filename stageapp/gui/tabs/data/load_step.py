@@ -17,6 +17,7 @@ from stageapp.gui.tabs.data.corrections import Corrections
 from stageapp.gui.tabs.data.loader import LoadAttempt
 from stageapp.gui.tabs.data.preview import DataRows, LeftOutRows, Preview
 from stageapp.gui.tabs.data.step import DataStep, Remarks
+from stageapp.gui.tabs.data.stock_picker import StockPicker
 from stageapp.gui.widgets.buttons import button
 from stageapp.gui.widgets.document_window import DocumentWindow, window_of
 from stageapp.gui.widgets.drops import dragged_file
@@ -47,6 +48,7 @@ class LoadStep(DataStep):
         self.question = label(role="warning", wrap=True)
         self.answers = [button("", partial(self._answer, i)) for i in range(_MOST_ANSWERS)]
         self.give_up = button("Cancel", loader.give_up, "Keep what was there before.")
+        self.picker = StockPicker(loader)
         self.rows = Preview("The table as it was read", DataRows)
         self.left_out = Preview("Rows left out", LeftOutRows)
         self.left_out.horizontalHeader().hide()
@@ -66,9 +68,8 @@ class LoadStep(DataStep):
         self._asking = holder(column(self.question, row(*self.answers, self.give_up, None), None))
         self._asking.setSizePolicy(self.rows.sizePolicy())
         self._left_out_title = label(role="heading")
-        preview = card(
-            "The table as it is read", self._asking, self.rows, self._left_out_title, self.left_out
-        )
+        left_out = self._left_out_title, self.left_out
+        preview = card("The table as it is read", self.picker, self._asking, self.rows, *left_out)
         side = column(self.corrections.card)
         side.addWidget(self.notes, 1)
         side.addStretch(0)
@@ -121,8 +122,10 @@ class LoadStep(DataStep):
         self.left_out.setFixedHeight(min(count, 5) * height + 4)
         self.notes.say(*(table.notes if table else ()))
         self.corrections.card.setEnabled(not is_reading)
+        self.picker.setEnabled(not is_reading)
         if not is_reading:
             self.corrections.follow(loader.current)
+            self.picker.follow(loader.current)
         self.corrections.card.setVisible(has_table or unsettled is not None)
         self.show_refusals()
 

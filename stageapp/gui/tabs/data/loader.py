@@ -20,6 +20,7 @@ from stageapp.model.table import Table
 from stageapp.task import Task
 
 _REMEMBERED = 8  # readings, so that a table that undo brings back can still be corrected
+_RENAMING = {"encoding", "separator", "header_row", "layout"}  # these may give other columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,8 @@ class Loader(QObject):
         if reading := self.current:
             # What was settled for one sheet says nothing of another.
             options = ReadOptions() if "sheet" in changes else reading.options
+            if changes.keys() & _RENAMING:
+                options = replace(options, where=(), spread=None)
             self.read(reading.source, replace(options, **changes))
 
     def give_up(self) -> None:

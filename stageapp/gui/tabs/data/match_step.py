@@ -18,13 +18,15 @@ from stageapp.gui.widgets.buttons import button
 from stageapp.gui.widgets.choices import Choice
 from stageapp.gui.widgets.layout import card, column, holder, splitter
 from stageapp.gui.widgets.text import Elided, Notice, label
-from stageapp.model.fit_choices import TIME_UNITS, ColumnMap
+from stageapp.model.fit_choices import DAYS, MONTHS, QUARTERS, TIME_UNITS, WEEKS, ColumnMap
 from stageapp.model.model import Model
 from stageapp.model.table import Table
 
 _UNUSED, _MEASURES, _DRIVES = "", "measures ", "drives "
 _EXPRESSION = "expression"
 _MOST_COLUMNS = 200
+_PARTS = {0: "Automatic", QUARTERS: "Quarters", MONTHS: "Months", WEEKS: "Weeks", DAYS: "Days"}
+_PARTS |= {count: f"{count} seasons" for count in (2, 3, 5, 6, 13, 24, 26)}
 _BY_EYE = "Move the sliders for a fit by eye. The points are on the Overview too."
 
 
@@ -84,23 +86,28 @@ class MatchStep(DataStep):
         super().__init__(session)
         self.time = Choice("Column of times", 10)
         self.unit = Choice("Unit of time", 10)
+        self.per_year = Choice("What the second column counts", 10)
         self.rows: dict[str, ColumnRow] = {}
         self.view = ChartView(session, "data/survey")
         self.notes = Notice()
         self.onward = button("Next: fit the model", self.finished.emit, role="primary")
         self._by_eye = ByEye(self, self.view)
         self._list = Scroller()
-        self._clock = holder(
-            labelled(("Time is in column", self.time), ("Count time in", self.unit))
+        self._clock_form = labelled(
+            ("Time is in column", self.time),
+            ("The second counts", self.per_year),
+            ("Count time in", self.unit),
         )
+        self._clock = holder(self._clock_form)
         self.view.add_footer(self.notes)
         self.view.add_footer(label(_BY_EYE, "muted", wrap=True))
         side = card("What is each column?", self._clock, self._list, self.refusal, self.onward)
         self.setLayout(column(splitter("data-match", side, self.view, shares=(1, 2))))
-        self.time.chosen.connect(lambda name: self._set(time=name))
+        self.time.chosen.connect(lambda name: self._set(time=name, per_year=None))
+        self.per_year.chosen.connect(lambda count: self._set(per_year=int(count) or None))
         self.unit.chosen.connect(lambda unit: self._set(time_unit=unit or None))
 
-    def _set(self, **changes: str | None) -> None:
+    def _set(self, **changes: str | int | None) -> None:
         self.study.set_columns(replace(self.study.columns, **changes))  # type: ignore[arg-type]
 
     def refresh(self) -> None:
@@ -115,6 +122,12 @@ class MatchStep(DataStep):
         automatic = f"Automatic: {found}s" if found else "Automatic"
         units = {"": automatic} | {unit: f"{unit.capitalize()}s" for unit in TIME_UNITS}
         self.unit.offer(units, columns.time_unit or "")
+        counts = {str(count): text for count, text in _PARTS.items()}
+        chosen = str(columns.per_year or 0)
+        self.per_year.offer(counts | {chosen: counts.get(chosen, f"{chosen} seasons")}, chosen)
+        names = table.value.names if table.value else ()
+        has_two = columns.time.count("+") == 1 and columns.time not in names
+        self._clock_form.setRowVisible(self.per_year, has_two)
         roles = _roles(self.session.model)
         for each in self.rows.values():
             each.follow(columns, roles)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from stageapp.charts.plots.field.summary import cell_text
 from stageapp.charts.spec.palette import MUTED
 from stageapp.gui.widgets.theme import theme
-from stageapp.model.table import Table
+from stageapp.model.table import Table, column_letters
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -51,7 +51,8 @@ class DataRows(_Rows):
         if role != _Role.DisplayRole:
             return None
         if side == Qt.Orientation.Vertical:
-            return f"Row {self.table.lines[section]}"
+            line = int(self.table.lines[section])
+            return f"Column {column_letters(line)}" if self.table.is_turned else f"Row {line}"
         column = self.table.columns[section]
         kind = "numbers" if column.holds_numbers else "dates" if column.holds_dates else "text"
         return f"{column.name}\n({', '.join(filter(None, [kind, column.unit]))})"
