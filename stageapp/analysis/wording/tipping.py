@@ -43,7 +43,7 @@ def loss_sentence(
         return f"It recovers from any loss of {who} short of a total one{proviso}."
     doubt = "" if is_decided else " Some runs did not settle, so less may be enough."
     return (
-        f"It does not recover from a loss of {percent(share)} of {who}"
+        f"It does not recover from a loss of {percent_lost(share)} of {who}"
         f"{' at the worst moment' * swings}. The outcome is then “{after.name}”.{doubt}"
     )
 
