@@ -49,7 +49,7 @@ def plain_years(name: str, cells: list[Cell], lines: Sequence[int], notes: list[
         remarks.append(f"what does not end in the next year counts as its first year: {odd}")
     marked = sorted(found[Form.MARKED] + found[Form.WORDED])
     # What every year has, as in [2011], is a style and no footnote.
-    if marked and len({re.sub(r"\d", "", as_text(cell)) for cell in years}) > 1:
+    if marked and len({re.sub(r"\d", "0", as_text(cell)) for cell in years}) > 1:
         remarks.append(f"only the year was read from {examples(marked, cells, lines)}")
     if any(year.is_short for year in changed.values()):
         span = f"{FIRST_SHORT_YEAR} to {FIRST_SHORT_YEAR + 99}"

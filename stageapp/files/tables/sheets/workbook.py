@@ -57,7 +57,9 @@ def read_sheet(
             others = ", ".join(name for name in names if name != sheet.name)
             notes.append(f"The sheet '{sheet.name}' was read. The workbook also has: {others}.")
         if sheet.name in verdicts and (strays := verdicts[sheet.name].strays):
-            notes.append(f"In the sheet '{sheet.name}', cells far from the table were left out: {strays}.")
+            notes.append(
+                f"In the sheet '{sheet.name}', cells far from the table were left out: {strays}."
+            )
         return collect(_rows(sheet, task), None), sheet.name, names
 
 
@@ -98,14 +100,16 @@ def _open(
     return book, dict(zip(book.sheet_names, verdicts, strict=False))
 
 
-def _first_with_data(book: CalamineWorkbook, verdicts: dict[str, Verdict], names: list[str]) -> CalamineSheet:
+def _first_with_data(
+    book: CalamineWorkbook, verdicts: dict[str, Verdict], names: list[str]
+) -> CalamineSheet:
     """The first sheet with two rows of two numbers, or else the one that comes nearest."""
     best, most = None, -1
     for name in names:
         if name in verdicts and (cell := verdicts[name].too_far):
             raise StageAppError(
-                f"The sheet '{name}' has cells as far out as {cell}, so it spans more than the limit "
-                f"of {limits.TABLE_CELLS:,} cells. Delete what is not a part of the table."
+                f"The sheet '{name}' has cells as far out as {cell}, so it spans more than the "
+                f"limit of {limits.TABLE_CELLS:,} cells. Delete what is not a part of the table."
             )
         sheet = book.get_sheet_by_name(name)
         counts = [sum(is_value(_cell(each)) for each in row) for row in sheet.to_python(nrows=100)]
