@@ -168,6 +168,7 @@ class _DiagramBuilder:
             p.points[-side] for p in parts for side in (0, 1) if p.ends[side] is CurveEnd.FUTURE
         ]
         edges = curve.face.from_points(np.array(ends))[1].tolist() if ends else []
+        edges = [0.0 if abs(e) < 1e-7 * (self._span[1] - self._span[0]) else e for e in edges]
         name = outcome_name(self._steady.model, species_in(self._steady.model, curve.face.free))
         self._warnings[sentences.cut_by_a_delay(name, self._parameter, edges)] = None
 

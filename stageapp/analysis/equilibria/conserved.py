@@ -23,6 +23,7 @@ from stageapp.analysis.equilibria.balances import (
     values_at,
 )
 from stageapp.analysis.equilibria.past import Past, UnknownPast
+from stageapp.analysis.equilibria.threshold_delays import threshold_delays
 from stageapp.analysis.numerics.arrays import Floats, Indices
 from stageapp.analysis.numerics.delay_form import DelayForm, present_read, reads_in
 from stageapp.analysis.numerics.elimination import solution_of
@@ -58,6 +59,7 @@ class Law:
     is_positive: tuple[bool, ...]  # each weight
     lags: tuple[Expr, ...]  # those that it has integrals over, shortest first
     is_separable: bool  # its gain is a sum of one function for each lag
+    is_threshold: bool = False  # its one term is a delay of `threshold_delays`
 
 
 class Laws(NamedTuple):
@@ -119,6 +121,9 @@ def find_laws(
             signs = tuple((weights > 0).tolist())
             laws.append(Law(terms, tuple(written), signs, tuple(lags), is_separable))
             gradients, longest = more, max([longest, *lags.values()])
+        for key in threshold_delays(form, trials[0], sizes):
+            laws.append(Law((Term(key, False),), (ONE,), (True,), (present_read(key),), True, True))
+            longest = max(longest, sizes[form.keys.index(key)])
     return Laws(tuple(laws), tuple(numbers), longest)
 
 
@@ -226,7 +231,9 @@ def _constant_divisors(
 ) -> tuple[tuple[Expr, Expr], ...]:
     """Each conserved total that the rates divide by, with its value. More may then be conserved."""
     motion = dict(zip(map(present_read, form.keys), form.rates, strict=True))
-    divisors = dict.fromkeys(each.args[1] for each in walk(form.rates) if each.op == "div")
+    divisors = dict.fromkeys(
+        each.args[1] for each in walk(form.rates) if each.op in ("div", "div0")
+    )
     sums = [e for e in divisors if e.op == "add" and motion.keys() >= {*reads_in([e])} and e.varies]
     sums = [each for each in sums if TIME not in walk([each])]
     changes, random = directional(sums, motion), np.random.default_rng(0)

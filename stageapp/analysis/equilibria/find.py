@@ -50,6 +50,7 @@ def find_equilibria(
     )
     if (
         steady.model.species
+        and not steady.equations.laws
         and np.isnan(tabulate(steady.equations.rates_only, origin, as_written)).any()
     ):
         warnings.append(NO_ORIGIN)

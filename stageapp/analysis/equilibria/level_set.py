@@ -15,6 +15,7 @@ from operator import mul
 from stageapp.analysis.equilibria.balances import NEARLY_EMPTY, balances_of
 from stageapp.analysis.equilibria.conserved import FEW_LAGS, Law
 from stageapp.analysis.equilibria.past import Past
+from stageapp.analysis.equilibria.threshold_delays import growth_gap
 from stageapp.analysis.numerics.delay_form import DelayForm, reads_in
 from stageapp.analysis.numerics.elimination import solution_of
 from stageapp.model.binding import Binding, closed_form
@@ -43,18 +44,24 @@ def restoring_terms(
     """
     states, past = binding.model.states, Past(binding)
     units: dict[Hashable, Expr] = {n: ONE if s.signed else state(n) for n, s in states.items()}
+    # A threshold sets its delay by itself, and the other states see to the other laws.
+    delays = {
+        e.terms[0].key: growth_gap(form, e.terms[0].key, past) for e in laws if e.is_threshold
+    }
+    laws = [law for law in laws if not law.is_threshold]
     for law in laws:
-        own = [key for key, _ in law.terms if key in units]
-        if not any(term.is_log for term in law.terms):
+        own = [key for key, _ in law.terms if key in units and key not in delays]
+        if own and not any(term.is_log for term in law.terms):
             # With all of them absent, one must still answer for the total.
             present = total(apply("abs", units[key]) for key in own)
             units[own[0]] = ONE if len(own) == 1 else apply("if_zero", present, 1, units[own[0]])
+    units |= dict.fromkeys(delays, ZERO)
     slopes = [[_slope(law, name, unit) for name, unit in units.items()] for law in laws]
     gram = [[total(map(mul, a, b)) for b in slopes] for a in slopes]
     shares = solution_of(gram, [_gap(form, binding, law, past) for law in laws])
     return [
-        -pull * unit * total(map(mul, column, shares))
-        for unit, column in zip(units.values(), zip(*slopes, strict=True), strict=True)
+        -pull * delays.get(name, unit * total(map(mul, (row[i] for row in slopes), shares)))
+        for i, (name, unit) in enumerate(units.items())
     ]
 
 

@@ -8,7 +8,7 @@ from stageapp.analysis.numerics.delay_form import gauss_integral
 from stageapp.model.binding import Binding, closed_form
 from stageapp.model.expression import TIME, Expr, apply, at_time, node, rewrite, state, total, walk
 
-_LAGUERRE_NODES = 40
+_LAGUERRE_NODES = 90
 
 
 class UnknownPast(Exception):
@@ -77,4 +77,6 @@ def _gamma_mean(term: Expr, shape: int, scale: Expr, time: Expr) -> Expr:
     ages, weights = np.polynomial.laguerre.laggauss(_LAGUERRE_NODES)
     weights = weights * np.exp((shape - 1) * np.log(ages) - math.lgamma(shape))
     pairs = zip(ages.tolist(), (weights / weights.sum()).tolist(), strict=True)
-    return total(weight * at_time(term, time - scale * age) for age, weight in pairs)
+    return total(
+        weight * at_time(term, time - scale * age) for age, weight in pairs if weight > 1e-16
+    )

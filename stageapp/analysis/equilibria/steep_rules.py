@@ -13,7 +13,7 @@ def may_be_steep(rates: Sequence[Expr]) -> bool:
 
 def without_overflow(rates: Sequence[Expr]) -> list[Expr]:
     """Far from its middle a steep 1/(1 + exp(u)) is 0, but its slope would be ∞/∞."""
-    divisors = [each.args[1] for each in walk(rates) if each.op == "div"]
+    divisors = [each.args[1] for each in walk(rates) if each.op in ("div", "div0")]
     risky = {each for each in walk(divisors) if each.op == "exp" and each.varies}
     if not risky:
         return list(rates)

@@ -92,13 +92,13 @@ def _relax(job: RootSearch, values: Doubles) -> int:
             largest, residual = max(largest, abs(step[a])), max(residual, abs(before[3 * n + a]))
             if step[a] < -LARGEST_FALL and not job.is_signed[free[a]]:
                 share = min(share, -LARGEST_FALL / step[a])
-        if residual < NEARLY_AT_REST or (largest < 1e-13 and damping < 1):
+        if residual < NEARLY_AT_REST or largest < 1e-14:
             return _newton(job, values, TOTAL_CLIPPED)
         longest = share
         while not _surprise(job, values, count, share, damping) <= residual / 2:
             share, calls = share / 2, calls + 1
-            if not share * largest > 1e-15:
-                return Root.NONE.value
+            if not share * largest > 1e-15:  # it has come down to the last digit
+                return _newton(job, values, TOTAL_CLIPPED)
         damping = (
             max(damping / 3, DAMPING) if share == longest else damping * min(longest / share, 4)
         )
