@@ -5,9 +5,10 @@ submodules are private, except `stageapp.cli.main`.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 from stageapp.version import __version__ as __version__
+
+TYPE_CHECKING = False  # `typing` is slow to import, and Ctrl-C is not yet caught here
 
 # Each name is imported on first use, so that the window need not wait for NumPy. Checkers and
 # editors read the imports below instead; a test keeps the two lists the same.

@@ -3,8 +3,11 @@
 import os
 import sys
 
-from stageapp.cli import main
-from stageapp.paths import cache_folder
+try:
+    from stageapp.cli import main
+    from stageapp.paths import cache_folder
+except KeyboardInterrupt:
+    sys.exit(130)
 
 if sys.platform == "linux":
     # The loader has read this already. A browser that we start must not get our libraries.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from dataclasses import dataclass
 from enum import Enum
@@ -68,6 +67,8 @@ class Ledger:
 
 def fingerprint(path: Path) -> str:
     """Of the content, since a copy or a coarse clock can keep a file's time and size."""
+    import hashlib
+
     try:
         if not path.is_file():
             return ""  # a pipe can be read only once
