@@ -142,7 +142,7 @@ def test_a_stock_is_picked_from_a_list_and_saved(tab, tmp_path):
     settle(tab.window())
     assert picker.lists["species"].currentText() == "All 2" and len(cells(tab.load.rows)) == 4
     write_document(tmp_path / "a.stage", tab.session.document)
-    tab.session.load(read_document(tmp_path / "a.stage"))
+    tab.session.begin_afresh(read_document(tmp_path / "a.stage"))
     open_tab(tab.window(), "data")
     assert "south: 4 rows" in tab.load.title.text() and not picker.isVisible()
 

@@ -162,7 +162,7 @@ def test_the_sample_is_labelled_and_ready_to_fit(open_window):
 def test_damaged_data_in_a_scenario_file_are_named(tab, key):
     document = tab.session.document
     damage = {"free": 1, "plans": 1}
-    tab.session.load(replace(document, data={**document.data, key: damage}))
+    tab.session.begin_afresh(replace(document, data={**document.data, key: damage}))
     steps = [go_to_step(tab, number) for number in (1, 2, 3, 4)]
     assert "is damaged" in tab.damage.text() + steps[3].populations.chart.message
 

@@ -127,7 +127,9 @@ def test_the_ramp_is_drawn_over_the_diagram(window):
     assert float(re.search(r"passed ([\d.]+)", overlay.finding.text())[1]) > 0.6
     assert "lag" in overlay.warnings.text()
 
-    window.session.load(replace(load_document("song-chen-harvest"), view=window.session.view))
+    window.session.begin_afresh(
+        replace(load_document("song-chen-harvest"), view=window.session.view)
+    )
     window.session.set_settings("bifurcation/diagram", parameter="tau")
     settle(window)
     assert "cannot be ramped" in overlay.warnings.text()
