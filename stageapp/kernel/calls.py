@@ -102,27 +102,36 @@ class Counts(NamedTuple):
     bounds: Floats
 
 
+class Counting:
+    """A `RootCount` with its memory. Both arrays must be contiguous; it reads them when called."""
+
+    def __init__(self, matrices: Floats, delays: Floats, line: float) -> None:
+        systems, terms, n, _ = matrices.shape
+        self.counts, self.reals = np.empty(systems, np.int64), np.empty((5, systems))
+        self._kept = matrices, delays, (work := np.empty(7 * n * n + 4 * n))
+        first, scratch = address_of(self.reals), address_of(work)
+        self.job = RootCount(
+            n=n,
+            term_count=terms,
+            system_count=systems,
+            matrices=address_of(matrices),
+            delays=address_of(delays),
+            line=line,
+            counts=address_of(self.counts),
+            margins=first,
+            frequencies=first + 8 * systems,
+            bounds=first + 16 * systems,
+            sizes=first + 24 * systems,
+            sharpness=first + 32 * systems,
+            complex_work=scratch,
+            work=scratch + 8 * (4 * n * n + 2 * n),
+            pivots=scratch + 8 * (6 * n * n + 2 * n),
+        )
+
+
 def count_roots(matrices: Floats, delays: Floats, line: float = 0.0) -> Counts:
     """Of systems with matrices (systems, terms, n, n) and delays (systems, terms), the first 0."""
-    systems, terms, n, _ = matrices.shape
-    matrices, delays = np.ascontiguousarray(matrices), np.ascontiguousarray(delays)
-    counts, reals = np.empty(systems, np.int64), np.empty((3, systems))
-    work = np.empty(7 * n * n + 4 * n)
-    first, scratch = address_of(reals), address_of(work)
-    job = RootCount(
-        n=n,
-        term_count=terms,
-        system_count=systems,
-        matrices=address_of(matrices),
-        delays=address_of(delays),
-        line=line,
-        counts=address_of(counts),
-        margins=first,
-        frequencies=first + 8 * systems,
-        bounds=first + 16 * systems,
-        complex_work=scratch,
-        work=scratch + 8 * (4 * n * n + 2 * n),
-        pivots=scratch + 8 * (6 * n * n + 2 * n),
-    )
-    kernel().count_roots(address_of(job))
-    return Counts(counts, reals[0], reals[1], reals[2])
+    counting = Counting(np.ascontiguousarray(matrices), np.ascontiguousarray(delays), line)
+    kernel().count_roots(address_of(counting.job))
+    reals = counting.reals
+    return Counts(counting.counts, reals[0], reals[1], reals[2])

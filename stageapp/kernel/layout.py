@@ -106,6 +106,9 @@ class Run(ctypes.Structure):
     until: float
     rtol: float
     atol: float
+    tightening: float  # of both, where a rule is steeper than they resolve
+    steps_to_probe: int
+    steep_votes: int
     longest_step: float
     is_sum: Ints  # running sums, of which only differences matter
     source_offsets: Ints  # into `sources`, for each state
@@ -186,6 +189,19 @@ class Run(ctypes.Structure):
     matrices: Doubles  # for the implicit method: the Jacobian
     factors: Complexes
     pivots: Ints
+
+    resolving_step: float  # the longest implicit step that follows the unstable roots
+    steps_to_look: int
+    last_look: float
+    terms: Doubles  # the frozen linearisation, on which `root_count` works
+    count_roots: int  # the kernel's entry point
+    root_count: int  # the address of a `RootCount`, of which the next three are results
+    unstable_count: Ints
+    unstable_size: Doubles
+    sharpness: Doubles
+    last_count: float  # its time, its terms and its result
+    counted_terms: Doubles
+    counted_step: float
 
     peaks: Doubles
     negative_times: Doubles  # each state's first, as in the next two
@@ -274,6 +290,8 @@ class RootCount(ctypes.Structure):
     margins: Doubles  # roughly how near a root comes to the line
     frequencies: Doubles  # and where
     bounds: Doubles  # the frequency beyond which the line is clear of roots
+    sizes: Doubles  # roughly |λ| for the sharpest root to the right; 0 if none stands out
+    sharpness: Doubles  # roughly the largest |λ| over distance from the line, on either side
     work: Doubles
     complex_work: Complexes
     pivots: Ints

@@ -37,6 +37,7 @@ class Kernel:
         self.call_each = entry(self._code.address("call_each"))
         self.search_roots = entry(self._code.address("search_roots"))
         self.count_roots = entry(self._code.address("count_roots"))
+        self.count_roots_address = self._code.address("count_roots")
         self.read_past_address = self._code.address("read_past")
 
 

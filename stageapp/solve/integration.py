@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp import limits
+from stageapp.kernel.calls import Counting
 from stageapp.kernel.layout import Run, Status, address_of
 from stageapp.kernel.library import kernel
 from stageapp.model.native import COEFFICIENTS, PIECE_HEADER
@@ -129,6 +130,14 @@ class Integration:
         )
         run.matrices, run.factors, run.pivots = map(address_of, self._implicit)
         run.jacobian = self.system.jacobian.address
+        count = run.lag_count + 1
+        self._terms = terms = np.zeros((2, count * (n * n + 1)))
+        matrices = terms[0, :-count].reshape(1, count, n, n)
+        self._counting = counting = Counting(matrices, terms[0, -count:], 0.0)
+        run.terms, run.counted_terms = address_of(terms[0]), address_of(terms[1])
+        run.root_count = address_of(counting.job)
+        run.unstable_count, run.unstable_size = counting.job.counts, counting.job.sizes
+        run.sharpness = counting.job.sharpness
 
     def _copy_record(self, pieces: NDArray[np.float64], capacity: int) -> None:
         record = np.empty((capacity, pieces.shape[1]))

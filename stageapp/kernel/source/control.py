@@ -46,11 +46,16 @@ def fit_to_delays(run: Run, h: float, may_shorten: bool) -> float:
     # The implicit method puts the short lags in its Jacobian, and gains from more of them.
     limit = h * (0.5 if run.is_implicit else SHORT_DELAY)
     for lag in range(run.lag_count):
-        run.is_short[lag] = 0.0
-        if run.delays[lag] < limit:
-            run.is_short[lag] = 1.0
-            run.windows[WINDOW * lag + 1] = -math.inf
+        mark_lag(run, lag, run.delays[lag] < limit)
     return h
+
+
+@native
+def mark_lag(run: Run, lag: int, is_short: bool) -> None:
+    run.is_short[lag] = 0.0
+    if is_short:
+        run.is_short[lag] = 1.0
+        run.windows[WINDOW * lag + 1] = -math.inf
 
 
 @native

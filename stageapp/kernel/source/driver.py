@@ -6,13 +6,15 @@ from stageapp.kernel.layout import STAGES, Run, Status
 from stageapp.kernel.source import control
 from stageapp.kernel.source.explicit import explicit_step
 from stageapp.kernel.source.implicit import implicit_step
+from stageapp.kernel.source.instability import longest_implicit_step
 from stageapp.kernel.source.modes import settle
 from stageapp.kernel.source.record import piece_at, rates, resolution, value
 from stageapp.kernel.source.scan import first_crossing
 from stageapp.kernel.source.sliding import return_to_thresholds
+from stageapp.kernel.source.steepness import probe_steepness
 from stageapp.kernel.source.support import copy, native, offset
 from stageapp.kernel.source.switching import rapid_interval
-from stageapp.kernel.source.zero import has_come_to_zero, note_if_negative, stop_at_zero
+from stageapp.kernel.source.zero import is_near_zero, note_if_negative, stop_at_zero
 
 LARGEST = 1e200
 STRETCH = 1.05  # a step may grow by this much to reach an event
@@ -44,7 +46,13 @@ def advance(run: Run) -> int:
         if run.is_implicit and not run.jacobian:
             return Status.NEEDS_JACOBIAN.value
         budget -= 1
+        if run.is_implicit:
+            run.h = min(run.h, longest_implicit_step(run))
         status = _take_step(run)
+        run.steps_to_probe -= 1
+        if run.steps_to_probe <= 0 and status == Status.RUNNING:
+            run.has_guess = 0
+            probe_steepness(run)
     return status
 
 
@@ -74,8 +82,9 @@ def _take_step(run: Run) -> int:
             beyond = window * run.step if end == crossing else 0.0
             found = first_crossing(run, min(end + beyond, goal))
         is_early = found < end - window * run.step and aims < MOST_AIMS
-        # Short steps can lose a slow approach to rounding; then a long one is cut instead.
-        if is_early and (error > 1 or run.missed_aims < MOST_MISSED_AIMS):
+        # Aims miss if the crossing is only a bad step's error, or if short steps lose a slow
+        # approach to rounding. Then the step is refused, or cut, instead.
+        if is_early and run.missed_aims < MOST_MISSED_AIMS:
             crossing, aims = found, aims + 1
         elif error <= 1:
             run.missed_aims = run.missed_aims + 1 if aims > 0 and found == math.inf else 0
@@ -91,9 +100,8 @@ def _accept(run: Run, end: float, has_crossed: bool) -> int:
     piece = piece_at(run, run.piece_count)
     meets_zero = False
     for i in range(run.first_share):
-        before = run.y[i]
         run.y[i] = value(piece, i, end) if has_crossed else run.y_next[i]
-        if run.can_fade[i] and has_come_to_zero(before, run.y[i]):
+        if is_near_zero(run, i):
             meets_zero = True
         if not abs(run.y[i]) < LARGEST:
             run.culprit = i

@@ -62,6 +62,19 @@ def solve(factors: Any, n: int, pivots: Ints, b: Any) -> None:
 
 
 @native
+def is_m_matrix(m: Any, n: int) -> bool:
+    """For a matrix with nothing positive off its diagonal, which this overwrites."""
+    for column in range(n):
+        if not m[column * n + column] > 0:
+            return False
+        for row in range(column + 1, n):
+            factor = m[row * n + column] / m[column * n + column]
+            for j in range(column + 1, n if factor != 0 else 0):
+                m[row * n + j] -= factor * m[column * n + j]
+    return True
+
+
+@native
 def list_entries(factors: Any, n: int, columns: Ints) -> None:
     """Row by row, the columns of the entries that are not zero, each row ended by `n`."""
     at = 0

@@ -9,7 +9,7 @@ import numpy as np
 
 from stageapp.kernel.layout import NO_BREAK, Doubles, Run, Status, Watch
 from stageapp.kernel.source.record import rates, resolution, schedule_at
-from stageapp.kernel.source.sliding import hold
+from stageapp.kernel.source.sliding import hold, return_to_thresholds
 from stageapp.kernel.source.support import EPSILON, call_routine, count_up_to, native, offset
 from stageapp.kernel.source.switching import choose_slides, note_speeds, remember_crossings
 from stageapp.kernel.source.zero import classify_quota
@@ -54,6 +54,8 @@ def settle(run: Run) -> int:
         changed, order = _classify_all(run)
         if not changed and run.switch_count and choose_slides(run):
             changed, order = True, 1
+            if run.sliding_count:
+                return_to_thresholds(run)
         if not changed and has_shares and is_under_way and _has_jumped(run, former_rates):
             changed, order, has_shares = True, 1, False
         if not changed:
@@ -165,7 +167,7 @@ def _classify(run: Run, watch: int, g: float) -> None:
         # A run that rests on a kink would otherwise stop each time that its error changes sign.
         is_lenient = kind == Watch.KINK and watch < run.scanned_count
         margin = run.samples[run.watch_count + watch] if is_lenient else 0.0
-        margin = margin if margin < math.inf else 0.0
+        margin = margin * run.tightening if margin < math.inf else 0.0
         mode, low, high = (1.0, -margin, math.inf) if g >= 0 else (0.0, -math.inf, margin)
     run.modes[watch], run.lows[watch], run.highs[watch] = mode, low, high
 

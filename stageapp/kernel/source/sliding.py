@@ -102,8 +102,12 @@ def _solve_for_row(run: Run, below: int) -> None:
     for place in range(run.sliding_count):
         switch = run.sliders[place]
         row = run.degrees[switch] - below
-        level = run.lower_modes[switch] + run.level_offsets[switch] if row == Gauge.VALUE else 0.0
-        run.share_changes[place] = level - reading(run, run.gauges, row, switch)
+        aim = 0.0
+        if below:
+            aim = run.lower_modes[switch] + run.level_offsets[switch]
+        if below and row == Gauge.SPEED:  # the threshold itself can only be steered for
+            aim = (aim - reading(run, run.gauges, Gauge.VALUE.value, switch)) / run.longest_step
+        run.share_changes[place] = aim - reading(run, run.gauges, row, switch)
     solve(run.pulls, run.sliding_count, run.pull_pivots, run.share_changes)
 
 

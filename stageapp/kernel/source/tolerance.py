@@ -17,14 +17,14 @@ BRIEF = 1e-6  # of the longest step; what a share does for so short a time does 
 @native
 def set_tolerances(run: Run) -> None:
     """For the step from `y` to `y_next`."""
-    y, y_next, rtol, atol = run.y, run.y_next, run.rtol, run.atol
+    y, y_next, rtol, atol = run.y, run.y_next, run.rtol * run.tightening, run.atol * run.tightening
     if run.step < SHORTEST_RELATIVE_STEP * max(abs(run.t), run.longest_step):
         atol = max(atol, NOTHING)
     for i in range(run.first_share, run.n):
         # These states begin each step at zero.
         share = SHARE_TIGHTENING * abs(y_next[i] - SHARE_OFFSET * run.step)
         rounding = 100 * EPSILON * (run.step + abs(run.t))
-        run.tolerance[i] = rtol * (share + BRIEF * run.longest_step) + rounding
+        run.tolerance[i] = run.rtol * (share + BRIEF * run.longest_step) + rounding
     for i in range(run.first_share):
         largest = max(abs(y[i]), abs(y_next[i]))
         if run.is_sum[i]:

@@ -7,7 +7,7 @@ frequency the diagonal of λI − A_0 dominates, and the rest of the turn is kno
 import math
 
 from stageapp.kernel.layout import Doubles, RootCount
-from stageapp.kernel.source.linear import factorise, list_entries, size, solve_sparse
+from stageapp.kernel.source.linear import factorise, is_m_matrix, list_entries, size, solve_sparse
 from stageapp.kernel.source.support import native, offset
 
 MOST_POINTS = 100_000
@@ -22,6 +22,7 @@ def count_roots(job: RootCount) -> int:
         matrices = offset(job.matrices, system * job.term_count * job.n * job.n)
         delays = offset(job.delays, system * job.term_count)
         job.margins[system] = job.frequencies[system] = 0.0
+        job.sizes[system] = job.sharpness[system] = 0.0
         job.bounds[system] = _frequency_bound(job, matrices, delays)
         job.counts[system] = _count(job, system, matrices, delays)
     return 0
@@ -35,7 +36,7 @@ def _count(job: RootCount, system: int, matrices: Doubles, delays: Doubles) -> i
     phase, slope, nearness, strength = _look(job, matrices, delays, 0.0)
     if not (bound < math.inf and nearness < math.inf):
         return -1
-    omega = turn = 0.0
+    omega = turn = sharpest = 0.0
     stride, nearest, nearest_at = bound / 16, nearness, 0.0
     for _ in range(MOST_POINTS):
         stride = min(2 * stride, STRIDE / nearness, bound / 4)
@@ -54,6 +55,10 @@ def _count(job: RootCount, system: int, matrices: Doubles, delays: Doubles) -> i
         phase, slope, nearness, strength = new_phase, new_slope, new_nearness, new_strength
         if nearness > nearest:
             nearest, nearest_at = nearness, omega
+        job.sharpness[system] = max(job.sharpness[system], abs(slope) * omega)
+        # Only roots to the right turn the argument backwards, and fastest at about their size.
+        if -slope * omega > sharpest:
+            sharpest, job.sizes[system] = -slope * omega, omega
         if omega >= bound:
             job.margins[system], job.frequencies[system] = 1 / nearest, nearest_at
             diagonal = 0.0
@@ -156,11 +161,4 @@ def _diagonal_dominates(job: RootCount, matrices: Doubles, omega: float) -> bool
             rest = job.work[i * n + j] + (abs(matrices[i * n + j]) if i != j else 0.0)
             m[i * n + j] = -1.05 * n * rest
         m[i * n + i] += math.hypot(job.line - matrices[i * n + i], omega)
-    for column in range(n):
-        if not m[column * n + column] > 0:
-            return False
-        for row in range(column + 1, n):
-            factor = m[row * n + column] / m[column * n + column]
-            for j in range(column + 1, n if factor != 0 else 0):
-                m[row * n + j] -= factor * m[column * n + j]
-    return True
+    return is_m_matrix(m, n)

@@ -45,8 +45,8 @@ def note_if_negative(run: Run, state: int, time: float, size: float) -> None:
 
 
 @native
-def has_come_to_zero(before: float, after: float) -> bool:
-    return after < TOO_SMALL and after < before and (before > 0 or after > -TOO_SMALL)
+def is_near_zero(run: Run, state: int) -> bool:
+    return run.y[state] < run.tolerance[state] + TOO_SMALL and run.can_fade[state] != 0
 
 
 @native
@@ -57,7 +57,11 @@ def stop_at_zero(run: Run) -> bool:
     has_stopped = False
     for i in range(run.n):
         before, after = quartic(piece, i)[0], run.y[i]
-        if not (run.can_fade[i] and has_come_to_zero(before, after)):
+        if not is_near_zero(run, i):
+            continue
+        if not (after < min(before, TOO_SMALL) and (before > 0 or after > -TOO_SMALL)):
+            if after >= 0 and 0 < before < run.tolerance[i] and _may_dip(quartic(piece, i)):
+                _straighten(run, i, after)
             continue
         run.y[i] = 0.0
         rates(run, run.t, run.y, trial)
@@ -73,6 +77,12 @@ def stop_at_zero(run: Run) -> bool:
             _straighten(run, i, 0.0)
         has_stopped = True
     return has_stopped
+
+
+@native
+def _may_dip(c: Doubles) -> bool:
+    """Below zero, between ends that are not. A polynomial lies above its Bernstein coefficients."""
+    return c[0] + min(c[1] / 4, c[1] / 2 + c[2] / 6, (3 * c[1] + 2 * c[2] + c[3]) / 4) < 0
 
 
 @native
