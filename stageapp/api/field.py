@@ -110,8 +110,9 @@ def project(
 
     Returns:
         `outcomes`, one for each plan (`times`, `states`, `watched`, `catch`, `mean_catch`, `final`,
-        `lowest`, `share_below`), and `warnings`. An uncertain quantity has `best`, `low` and
-        `high`.
+        `lowest`, `share_below`, `collapses`, `share_collapsed`, `failure`), and `warnings`. An
+        uncertain quantity has `best`, `low` and `high`. A plan whose run fails has NaN from there
+        on, and leaves the others as they are.
 
     Raises:
         StageAppError: A plan names no effort of the model, or the times are wrong.

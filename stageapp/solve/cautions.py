@@ -48,6 +48,6 @@ def warnings_of(events: AtZero) -> tuple[str, ...]:
 
 def emptied_sentence(name: str, time: float) -> str:
     return (
-        f"{name} collapses at t = {number(time)}: its catch empties it. While it is empty, the "
+        f"{name} collapses at t = {number(time, 6)}: its catch empties it. While it is empty, the "
         "catch is cut to what flows in."
     )

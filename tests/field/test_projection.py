@@ -11,6 +11,8 @@ from stageapp.analysis.fitting.projection import project, year_length
 from stageapp.analysis.fitting.schedules import under_plan
 from stageapp.analysis.fitting.survey import map_survey
 from stageapp.analysis.fitting.sustainable import fitted_yield
+from stageapp.charts.plots.field.plans import plan_charts
+from stageapp.charts.plots.field.summary import outcome_rows
 from stageapp.files.catalogue import load_scenario
 from stageapp.model.fit_choices import ColumnMap, Outlook, Plan, closure
 from stageapp.solve.simulation import simulate
@@ -95,3 +97,34 @@ def test_a_plans_year_follows_the_unit_that_the_column_names():
     table = table_of(year=[0, 1, 2], n=[1, 2, 3])
     survey = map_survey(daily, table, ColumnMap("year", (("x", "n"),)))
     assert year_length(survey) == 1 and "rates count per year" in survey.notes[0]
+
+
+@pytest.fixture(scope="module")
+def quota_fit():
+    stock = {"rate": "r*x - C + 1e-9*sqrt(50 - C)", "history": 10, "catch": "C"}
+    scenario = scenario_of({"x": stock}, {"r": 0.1, "C": 1}, signed=False, efforts=["C"])
+    return fit_of(scenario.changed(history={"x": 12}), "x", 0.02, 40, r=(0.09, 0.2))
+
+
+def test_a_plan_that_collapses_or_fails_leaves_the_others(quota_fit):
+    plans = Plan("mild", {"C": (1,)}), Plan("hard", {"C": (8,)}), Plan("absurd", {"C": (1, 60)})
+    projection = project(quota_fit, Outlook(plans, start=10, duration=4, level=0))
+    mild, hard, absurd = projection.outcomes
+    assert (mild.mean_catch.best, mild.collapses, mild.share_below) == (pytest.approx(1), {}, 0)
+
+    r, stock = quota_fit.parameters["r"], projection.past([10])[0, 0]
+    lasts = -np.log(1 - r * stock / 8) / r
+    assert hard.collapses == {"x": pytest.approx(10 + lasts)}
+    assert hard.mean_catch.best == pytest.approx(8 * lasts / 4)
+    assert 0 <= hard.catch.low.min() < 1e-8
+    assert hard.final.best == hard.lowest.best == 0
+    assert hard.share_collapsed == hard.share_below == 1
+    assert any(each.startswith("Under 'hard': x collapses at") for each in projection.warnings)
+
+    assert "not a number" in absurd.failure
+    assert np.isnan(absurd.watched.best).tolist() == (absurd.times > 11).tolist()
+    header, rows = outcome_rows(projection)
+    assert header[-1] == "Collapses"
+    assert [row[-1] for row in rows] == ["no", f"at {10 + lasts:.6g} (in 100% of runs)", "unknown"]
+    assert rows[2][1] == "run failed"
+    assert len(plan_charts(projection)) == 2

@@ -1,4 +1,4 @@
-"""Switches that push the run towards their thresholds from both sides, and rules nearly as steep."""
+"""Switches that push the run towards their thresholds from both sides, and steep rules."""
 
 import numpy as np
 import pytest

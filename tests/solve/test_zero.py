@@ -34,7 +34,7 @@ def test_a_quota_empties_the_stock_at_the_time_that_quadrature_gives(growth, fun
     time = quad(lambda x: 1 / (20 - function(x)), 0, 20)[0]
     assert solution.emptied_at == {"x": pytest.approx(time, rel=1e-7)}
     [warning] = solution.warnings
-    assert f"x collapses at t = {time:.4g}" in warning
+    assert f"x collapses at t = {time:.6g}" in warning
     times = np.linspace(0, 10, 501)
     assert (solution(times)[times > time] == 0).all()
     assert (solution(times) >= 0).all()
@@ -117,7 +117,7 @@ def test_a_population_too_small_for_a_float_keeps_its_sign_and_is_reported():
 @pytest.mark.parametrize(
     "states",
     [
-        {"x": ("(4*step(t - 700) - 3)*x + 0.1*gamma_lag(x, 3, 1)", 1)},
+        {"x": ("(4*step(t - 700) - 3)*x + 0.1*gamma_lag(x, 0.3, 3)", 1)},
         {"J": ("A(t - 1) - 30*J", 1), "A": ("J - 3*A + 5*A*step(t - 500)", 1)},
         {"x": ("x - 4*x*y/(x + y)", 1), "y": ("x*y/(x + y) - 2*y", 5)},
     ],

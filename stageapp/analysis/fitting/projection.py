@@ -14,6 +14,7 @@ import numpy as np
 
 from stageapp.analysis.fitting.calendar import YEAR_LENGTHS
 from stageapp.analysis.fitting.fit import INTERVAL, Fit
+from stageapp.analysis.fitting.plan_run import PlanRun, run_plan
 from stageapp.analysis.fitting.progress import stage
 from stageapp.analysis.fitting.schedules import under_plan, year_edges
 from stageapp.analysis.fitting.survey import Survey, read_quantity
@@ -26,8 +27,6 @@ from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.values import Schedule
 from stageapp.model.wording import number
 from stageapp.parallel import parallel_map
-from stageapp.solve.failure import SimulationError
-from stageapp.solve.observation import gauss_rule
 from stageapp.solve.simulation import simulate
 from stageapp.solve.solution import Solution
 from stageapp.task import Task
@@ -61,6 +60,9 @@ class PlanOutcome:
     final: Spread  # the watched quantity at the end
     lowest: Spread  # and at its lowest
     share_below: float | None  # of the runs; None without a level or a bootstrap
+    collapses: Mapping[str, float]  # when the catch first empties each stock, at the estimates
+    share_collapsed: float | None  # of the runs; None without a bootstrap
+    failure: str  # why the run at the estimates stopped, or ""; its values are NaN from there
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,15 +141,6 @@ def project(fit: Fit, outlook: Outlook, *, task: Task | None = None) -> Projecti
     )
 
 
-@dataclass(frozen=True, eq=False)
-class _PlanRun:
-    curves: Floats  # (times, quantities)
-    yearly_catch: Floats
-    mean_catch: float
-    lowest: float
-    warnings: tuple[str, ...]
-
-
 def _outcome(
     fit: Fit,
     plan: Plan,
@@ -161,29 +154,31 @@ def _outcome(
     central = under_plan(fit.scenario, plan, span, year)
     times = _sampling_times(central, span)
 
-    def run_resample(scenario: Scenario) -> _PlanRun | None:
-        try:
-            return _run(under_plan(scenario, plan, span, year), quantities, times, years, task)
-        except SimulationError:
-            return None
+    def run(scenario: Scenario) -> PlanRun:
+        return run_plan(under_plan(scenario, plan, span, year), quantities, times, years, task)
 
-    try:
-        best = _run(central, quantities, times, years, task)
-    except SimulationError as error:
-        raise StageAppError(f"The plan '{plan.name}' cannot be run. {error}") from None
-    warnings += [
-        f"Under '{plan.name}': {each}" for each in best.warnings if each not in fit.warnings
-    ]
-    attempts = parallel_map(run_resample, fit.resampled_scenarios(), task)
-    runs = [each for each in attempts if each]
-    if failed := len(attempts) - len(runs):
+    best = run(fit.scenario)
+    attempts = parallel_map(run, fit.resampled_scenarios(), task)
+    runs = [each for each in attempts if not each.failure]
+    failed = len(attempts) - len(runs)
+    collapsed = sum(bool(each.collapses) for each in attempts)
+    remarks = [each for each in best.warnings if each not in fit.warnings]
+    warnings += [f"Under '{plan.name}': {each}" for each in remarks]
+    if best.failure:
+        warnings.append(f"The plan '{plan.name}' cannot be run to its end. {best.failure}")
+    if collapsed and not best.collapses:
+        warnings.append(
+            f"Under '{plan.name}', a stock collapses in {collapsed} of {len(attempts)} runs."
+        )
+    if failed:
         warnings.append(
             f"Under '{plan.name}', {failed} of {len(attempts)} runs failed. They are left out of "
             "the bands, and count as falling below the level."
         )
     share = None
     if level is not None and attempts:
-        share = (failed + sum(each.lowest < level for each in runs)) / len(attempts)
+        below = sum(each.lowest < level or each.lowest == level == 0 for each in runs)
+        share = (failed + below) / len(attempts)
     watched, catch, *states = (
         spread_of(best.curves[:, i], [each.curves[:, i] for each in runs])
         for i in range(len(quantities))
@@ -199,6 +194,9 @@ def _outcome(
         Spread(watched.best[-1], watched.low[-1], watched.high[-1]),
         spread_of(best.lowest, [each.lowest for each in runs]),
         share,
+        best.collapses,
+        collapsed / len(attempts) if attempts else None,
+        best.failure,
     )
 
 
@@ -208,29 +206,6 @@ def _sampling_times(scenario: Scenario, span: tuple[float, float]) -> Floats:
     changes = np.array([t for each in schedules for t in each.times if span[0] < t < span[1]])
     before = changes - 1e-9 * (span[1] - span[0])
     return np.unique(np.concatenate([np.linspace(*span, _POINTS), changes, before]))
-
-
-def _run(
-    scenario: Scenario, quantities: list[Expr], times: Floats, years: Floats, task: Task
-) -> _PlanRun:
-    solution = simulate(scenario, task=task.quiet())
-    curves = solution.evaluate(quantities, times)
-    # At the integrator's own steps too, so that no short dip is missed.
-    dips = solution.evaluate(quantities[:1], solution.steps[solution.steps > times[0]])
-    yearly = period_means(solution, quantities[1], years)
-    mean_catch = float(np.average(yearly, weights=np.diff(years)))
-    return _PlanRun(
-        curves, yearly, mean_catch, min(dips.min(), curves[:, 0].min()), solution.warnings
-    )
-
-
-def period_means(solution: Solution, quantity: Expr, edges: Floats) -> Floats:
-    """The mean from each edge to the next, summed between the integrator's steps."""
-    grid = np.union1d(edges, solution.steps.clip(edges[0], edges[-1]))
-    nodes, weights = gauss_rule(grid, 3)
-    values = solution.evaluate([quantity], nodes.ravel()).reshape(nodes.shape)
-    sums = np.add.reduceat((values * weights).sum(axis=1), np.searchsorted(grid, edges[:-1]))
-    return sums / np.diff(edges)
 
 
 def spread_of(best: Floats | float, runs: list[Floats] | list[float]) -> Spread:

@@ -114,6 +114,9 @@ def _plans_json(projection: Projection, most: FittedYield | None) -> dict[str, A
             "final": _spread(each.final),
             "lowest": _spread(each.lowest),
             "share_below": each.share_below,
+            "collapses": each.collapses,
+            "share_collapsed": each.share_collapsed,
+            "failure": each.failure or None,
         }
         for each in projection.outcomes
     ]

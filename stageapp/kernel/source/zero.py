@@ -63,6 +63,7 @@ def stop_at_zero(run: Run) -> bool:
             if after >= 0 and 0 < before < run.tolerance[i] and _may_dip(quartic(piece, i)):
                 _straighten(run, i, after)
             continue
+        error = NEGATIVE_TOLERANCES * (run.tolerance[i] + run.atol)
         run.y[i] = 0.0
         rates(run, run.t, run.y, trial)
         if before < TOO_SMALL / run.rtol and after > -TOO_SMALL:
@@ -70,10 +71,10 @@ def stop_at_zero(run: Run) -> bool:
                 _note(run, run.underflow_times, i, run.t)
             # A rate such as x·log(x) has no value at zero.
             _straighten(run, i, 0.0 if math.isfinite(trial[i]) else TOO_SMALL)
-        elif trial[i] != 0 or after < -NEGATIVE_TOLERANCES * run.tolerance[i]:
+        elif trial[i] != 0 or after < -error:
             run.y[i] = after
             continue
-        elif before < NEGATIVE_TOLERANCES * run.tolerance[i]:
+        elif before < error:
             _straighten(run, i, 0.0)
         has_stopped = True
     return has_stopped

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stageapp.analysis.fitting.projection import Projection, Spread, period_means, year_length
+from stageapp.analysis.fitting.plan_run import mean_catches
+from stageapp.analysis.fitting.projection import Projection, Spread, year_length
 from stageapp.analysis.fitting.survey import read_quantity
 from stageapp.charts.plots.field.summary import quantity_name
 from stageapp.charts.spec.description import Axis, Band, Chart, Dash, Floats, Layer, Line, Rule
@@ -47,7 +48,7 @@ def catch_chart(projection: Projection) -> Chart:
     year = year_length(projection.fit.survey)
     count = int((projection.start - _first_shown(projection)) / year + 1e-9)
     edges = projection.start - year * np.arange(count, -1, -1)
-    means = period_means(projection.past, catch, edges) if count else np.empty(0)
+    means = mean_catches(projection.past, catch, edges) if count else np.empty(0)
     times = np.repeat(projection.years, 2)[1:-1]
     futures = [(times, _as_steps(each.yearly_catch)) for each in outcomes]
     past = np.repeat(edges, 2)[1:-1], np.repeat(means, 2)

@@ -4,7 +4,7 @@ import calendar
 import math
 
 from stageapp.analysis.fitting.fit import Fit
-from stageapp.analysis.fitting.projection import Projection, Spread, default_watched
+from stageapp.analysis.fitting.projection import PlanOutcome, Projection, Spread, default_watched
 from stageapp.analysis.fitting.survey import CATCH_RATE, CATCH_TOTAL
 from stageapp.analysis.fitting.sustainable import FittedYield
 from stageapp.charts.spec.wording import number, short_title, symbol, title
@@ -89,7 +89,19 @@ def outcome_rows(projection: Projection) -> Rows:
             row.append(with_interval(each.lowest))
         else:
             row.append("needs intervals" if each.share_below is None else share(each.share_below))
+    if any(each.collapses or each.share_collapsed for each in projection.outcomes):
+        header.append("Collapses")
+        for row, each in zip(rows, projection.outcomes, strict=True):
+            row.append(_collapse_text(each))
     return header, rows
+
+
+def _collapse_text(outcome: PlanOutcome) -> str:
+    runs = f"in {share(outcome.share_collapsed)} of runs" if outcome.share_collapsed else ""
+    if not outcome.collapses:
+        return runs or ("unknown" if outcome.failure else "no")
+    when = f"at {number(min(outcome.collapses.values()), 6)}"
+    return f"{when} ({runs})" if runs else when
 
 
 def plans_heading(projection: Projection) -> str:
@@ -145,6 +157,8 @@ def between(low: float, high: float) -> str:
 
 def with_interval(spread: Spread) -> str:
     best, low, high = float(spread.best), float(spread.low), float(spread.high)
+    if math.isnan(best):
+        return "run failed"
     return (
         estimate_text(best) if math.isnan(low) else f"{estimate_text(best)} ({between(low, high)})"
     )
