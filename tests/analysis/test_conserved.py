@@ -95,6 +95,19 @@ def test_integrals_over_a_delay_select_the_end_of_the_run(name):
     assert values_of(stable_of(scenario)) == pytest.approx(end, rel=1e-6)
 
 
+def test_a_constant_total_with_and_without_seasons():
+    infection = "0.5*(1 + E*cos(t))*S*I/(S + I + R)"
+    states = {
+        "S": (f"0.02*(S + I + R) - {infection} - 0.02*S", 990),
+        "I": (f"{infection} - 0.12*I", 10),
+        "R": ("0.1*I - 0.02*R", 0),
+    }
+    assert values_of(stable_of(fished(states, E=0))) == pytest.approx([240, 380 / 3, 1900 / 3])
+    cycle = stageapp.cycle(fished(states, E=0.2))
+    assert cycle.stable and len(cycle.multipliers) == 1
+    assert sum(cycle.mean.values()) == pytest.approx(1000)
+
+
 def test_the_roots_are_those_with_the_total_fixed():
     closed = {"N": ("(0.3*P - N*P/(1 + N))/E", 3), "P": ("N*P/(1 + N) - 0.3*P", 0.5)}
     reduced = {"P": ("(3 + (0.5 - P)/E)*P/(4 + (0.5 - P)/E) - 0.3*P", 0.5)}

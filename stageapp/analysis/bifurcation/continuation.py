@@ -196,11 +196,11 @@ def trace(face: Face, seed: Floats, task: Task) -> Curve | None:
 
 def _may_fold_twice(last: CurveVertex, new: CurveVertex) -> bool:
     """True if the cubic through both vertices turns back and forth in the parameter."""
-    a, b = last.tangent[-1], new.tangent[-1]
-    mean = (new.point[-1] - last.point[-1]) / np.linalg.norm(new.point - last.point)
-    s = np.linspace(0, 1, 9)
-    slopes = a + (b - a) * s + 6 * (mean - (a + b) / 2) * s * (1 - s)
-    return bool(min(abs(a), abs(b)) > 1e-9 and a * b > 0 and (slopes * a < 0).any())
+    a, b, chord = float(last.tangent[-1]), float(new.tangent[-1]), new.point - last.point
+    if a * b <= 0 or min(abs(a), abs(b)) <= 1e-9:
+        return False
+    bulge = 6 * (float(chord[-1] / np.sqrt(chord @ chord)) - (a + b) / 2)
+    return any((a + (b - a + bulge * (1 - k / 8)) * k / 8) * a < 0 for k in range(9))
 
 
 def _vanishing(face: Face, tangent: Floats) -> NDArray[np.bool_]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from stageapp.analysis.bifurcation.continuation import Curve, Face, trace, without_negative_delays
 from stageapp.analysis.bifurcation.crossings import MOST_GROWING, find_crossings, linear_at
-from stageapp.analysis.bifurcation.special_points import at_crossing, at_end, has_switches
+from stageapp.analysis.bifurcation.special_points import at_crossing, at_end
 from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import SteadyStates, search
 from stageapp.analysis.numerics.arclength import CurveEnd
@@ -206,7 +206,7 @@ class _DiagramBuilder:
             self._note(at_end(curve, side, bool(stable[-side])), is_rough=True)
             if end is CurveEnd.FACE:
                 states[-side], parameters[-side] = curve.limit(side)
-            elif end is CurveEnd.STALLED and not has_switches(curve.face):
+            elif end is CurveEnd.STALLED and not self._steady.equations.has_switches:
                 lost = sentences.lost_branch(name, self._parameter, parameters[-side])
                 self._warnings[lost] = None
         catch = self._steady.catch(states, self._steady.values_with({self._parameter: parameters}))

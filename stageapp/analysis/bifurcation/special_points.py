@@ -12,16 +12,13 @@ from stageapp.analysis.bifurcation.crossings import Crossing, linear_at
 from stageapp.analysis.bifurcation.hopf import Hopf
 from stageapp.analysis.numerics.arclength import CurveEnd
 from stageapp.analysis.numerics.arrays import Floats
-from stageapp.analysis.numerics.delay_form import reads_in
 from stageapp.analysis.results.equilibria import SpecialPoint
 from stageapp.analysis.stability.spectrum import polish
 from stageapp.analysis.wording.special_points import PointWording
 from stageapp.kernel.calls import tabulate
-from stageapp.model.expression import walk
 
 _BESIDE = 1e-3  # of a segment
 _AT_EDGE = 1e-9
-_SWITCHES = ("step", "mod", "abs", "min", "max")
 
 
 class Place:
@@ -73,7 +70,7 @@ def at_crossing(curve: Curve, crossing: Crossing, is_stable_beside: bool) -> Spe
     ]
     grows_above = bool(crossing.change * headings[1] > 0)
 
-    if crossing.is_jump and (place.is_at_edge or has_switches(face)):
+    if crossing.is_jump and (place.is_at_edge or face.steady.equations.has_switches):
         return None if place.is_at_edge else _border(place)
     is_absent = not face.free[visible].all()
     if crossing.change % 2 == 0 and crossing.frequency > linear.zero[0]:
@@ -93,7 +90,7 @@ def at_crossing(curve: Curve, crossing: Crossing, is_stable_beside: bool) -> Spe
 
 def at_end(curve: Curve, side: int, is_stable_beside: bool) -> SpecialPoint | None:
     face, end = curve.face, curve.ends[side]
-    if end is CurveEnd.STALLED and has_switches(face):
+    if end is CurveEnd.STALLED and face.steady.equations.has_switches:
         states, parameters = face.from_points(curve.points[-side][None, :])
         return _border(Place(face, states[0], float(parameters[0]), is_stable_beside))
     if end is not CurveEnd.FACE:
@@ -114,12 +111,6 @@ def at_end(curve: Curve, side: int, is_stable_beside: bool) -> SpecialPoint | No
     if place.is_at_edge:
         return None
     return place.point("border", place.words.running_out(lost, persists))
-
-
-def has_switches(face: Face) -> bool:
-    equations = face.steady.equations
-    parts = (each for each in walk(equations.form.rates) if each.op in _SWITCHES)
-    return bool(equations.can_be_held.any() or reads_in(list(parts)))
 
 
 def _hopf(place: Place, frequency: float, grows_above: bool) -> SpecialPoint:

@@ -25,6 +25,7 @@ from stageapp.model.expression import (
     apply,
     evaluate,
     node,
+    rewrite,
     substitute,
     total,
     walk,
@@ -86,7 +87,7 @@ def null_space(matrix: Floats) -> Floats:
 class Balances:
     """The conditions as expressions of `sample` nodes, one for each term. Logarithms come first.
 
-    `constants` pairs parts of the rates with the values that they keep.
+    `constants` pairs divisors in the rates with the values that they keep.
     """
 
     def __init__(
@@ -96,7 +97,13 @@ class Balances:
         populations = [name for members in model.species.values() for name in members]
         self.terms = [Term(name, True) for name in model.states if name in populations]
         self.terms += [Term(key, False) for key in form.keys if key not in model.tallies]
-        rates = dict(zip(form.keys, substitute(form.rates, dict(constants)), strict=True))
+        known = dict(constants)
+
+        def with_constant(each: Expr) -> Expr | None:
+            is_known = each.op in ("div", "div0") and each.args[1] in known
+            return each.args[0] / known[each.args[1]] if is_known else None
+
+        rates = dict(zip(form.keys, rewrite(form.rates, with_constant), strict=True))
         self.rates = [
             rates[k] / present_read(k) if is_log else rates[k] for k, is_log in self.terms
         ]

@@ -42,6 +42,7 @@ from stageapp.model.expression import (
 from stageapp.model.native import INPUTS, Routine
 from stageapp.model.rounding import term_sizes
 
+_SWITCHES = ("step", "mod", "abs", "min", "max")
 _FLOW_EVERY = 4  # starts
 
 
@@ -114,6 +115,12 @@ class SteadyEquations:
                     rates[i] = apply("if_zero", loss, size - self._inputs[name], rates[i])
         pairs = zip(self._at_rest(self.form.rates[: self.n]), rates, strict=True)
         return [apply("if_zero", self._pull, written, rate) for written, rate in pairs]
+
+    @cached_property
+    def has_switches(self) -> bool:
+        """Whether the states work a jump or a kink, at which a curve of equilibria may end."""
+        kinks = [each for each in walk(self.form.rates) if each.op in _SWITCHES]
+        return bool(self.can_be_held.any() or reads_in(kinks))
 
     def as_written(self, values: Floats) -> Floats:
         """The same values with no pull."""
