@@ -152,8 +152,8 @@ def e_folds_to_decide():
 
 
 def test_extinction_is_decided_soon_after_the_stock_is_rare():
-    # Rare through the last 3/8 of a run, at two looks that each double its length.
-    assert max(e_folds_to_decide()) < 4 * np.log(1e6) / (5 / 8)
+    # It must be rare through the last quarter of a run, and each look doubles the length.
+    assert max(e_folds_to_decide()) < 2 * np.log(1e6) / (3 / 4)
 
 
 def test_a_threshold_a_hundred_times_higher_would_be_noticed(monkeypatch):

@@ -95,6 +95,8 @@ class Classifier:
             self._trap(states[i], np.delete(states, i, axis=0))
             for i in (() if stable is None or self.is_forced else np.flatnonzero(stable))
         ]
+        self._none = ~self.is_watched  # as gone: only the tallies
+        self._least_scale = float(self.scales[self.is_watched].min())
         self._found: list[Attractor] = []
         self._lock = threading.Lock()
 
@@ -111,7 +113,7 @@ class Classifier:
             length = min(max(scenario.until - scenario.start, fewest), most)
             scenario = scenario.changed(until=scenario.start + length)
         rtol = rtol or self.rtol
-        return OpenRun(scenario, rtol, 1e-5 * rtol * self.scales[self.is_watched].min(), task)
+        return OpenRun(scenario, rtol, 1e-5 * rtol * self._least_scale, task)
 
     def follow(self, run: OpenRun, most_steps: int, through_zero: bool = False) -> Look:
         """The first look that is decided, or else the last."""
@@ -130,23 +132,22 @@ class Classifier:
         negative is followed as any other number would be."""
         begun, length = run.time, self._first_look(run.scenario)
         fewest_steps, most_steps = run.steps + _STEPS_TO_SWING, run.steps + most_steps
-        judge = _Judge(self, most_steps)
+        judge = None  # most runs are caught before they need one
         for count in range(1, _MOST_LOOKS + 1):
             run.advance(begun + length, min(2 * run.steps, most_steps))
             length, is_last = run.time - begun, run.steps > most_steps or count == _MOST_LOOKS
             memory = max(run.delay, self.season)
-            if negative := self.gone_negative(run):
-                if not through_zero:
-                    yield Look(run, self._nowhere(Kind.BELOW_ZERO), judge.gone)
-                    return
-                judge.is_population[negative] = False
-            if final := self._final(run, length, memory, judge.gone):
+            if not through_zero and self.gone_negative(run):
+                yield Look(run, self._nowhere(Kind.BELOW_ZERO), self._none)
+                return
+            if final := self._final(run, length, memory):
                 yield final
                 return
-            look = Look(run, None, judge.gone)
+            look = Look(run, None, judge.gone if judge else self._none)
             may_rest = self.lacks_origin or not self._traps
             is_long = 0.75 * length >= max(3 * memory, PARTS * self.season)
             if is_long and (may_rest or run.steps > fewest_steps):
+                judge = judge or _Judge(self, most_steps)
                 look = judge.look(Stretch(run, 0.75 * length, self.season))
             is_over = look.too_deep or (look.attractor and not look.attractor.period)
             yield look._replace(is_last=bool(is_last or is_over))
@@ -165,25 +166,24 @@ class Classifier:
         tables = [each for each in scenario.parameters.values() if isinstance(each, Schedule)]
         return max([length, *(each.times[-1] - scenario.start for each in tables)])
 
-    def _final(self, run: OpenRun, length: float, memory: float, gone: Flags) -> Look | None:
+    def _final(self, run: OpenRun, length: float, memory: float) -> Look | None:
         """What can be seen with no pattern: a failure, boundless growth, or a trap."""
-        sizes = np.abs(run.state) / self.scales * self.is_watched
-        if run.status is Status.BLOW_UP or sizes.max() > _HUGE:
-            return Look(run, self._nowhere(Kind.UNBOUNDED), gone | (sizes < tolerances.RARE))
-        if run.failure:
-            # Extinction often ends so, by dividing zero by zero.
-            if self.lacks_origin and self.is_population.all() and sizes.max() < tolerances.RARE:
-                nobody = Pattern(0 * sizes, 0 * sizes, 0.0)
-                return Look(run, self.attractor_of(nobody, True), self.is_population)
-            return Look(run, None, gone)
-        now = run.state.tolist()
-        for attractor, lows, highs in self._traps if length >= memory else ():
+        now, failure = run.state.tolist(), run.failure
+        for attractor, lows, highs in self._traps if length >= memory and not failure else ():
             if all(low <= x <= high for low, x, high in zip(lows, now, highs, strict=True)):
                 past = run.since(run.time - max(length / 8, memory)).T.tolist()
                 ranges = zip(lows, past, highs, strict=True)
                 if all(low <= min(xs) and max(xs) <= high for low, xs, high in ranges):
                     return Look(run, attractor, attractor.high == 0)
-        return None
+        sizes = np.abs(run.state) / self.scales * self.is_watched
+        if run.status is Status.BLOW_UP or sizes.max() > _HUGE:
+            return Look(run, self._nowhere(Kind.UNBOUNDED), self._none | (sizes < tolerances.RARE))
+        # Extinction often ends in a failure, by dividing zero by zero.
+        is_empty = failure and self.is_population.all() and sizes.max() < tolerances.RARE
+        if is_empty and self.lacks_origin:
+            nobody = Pattern(0 * sizes, 0 * sizes, 0.0)
+            return Look(run, self.attractor_of(nobody, True), self.is_population)
+        return Look(run, None, self._none) if failure else None
 
     def _trap(self, state: Floats, others: Floats) -> tuple[Attractor, list[float], list[float]]:
         gap = (np.abs(others - state) / self.scales).max(axis=1).min(initial=np.inf)
@@ -215,7 +215,7 @@ class Classifier:
         """A known one, if it is alike."""
         kind = Kind.CYCLING if pattern.period else Kind.STEADY
         present = species_in(self.model, np.maximum(pattern.high, 0))
-        new = Attractor(AttractorClass(kind, present), *pattern, attracts)
+        new = Attractor(AttractorClass(kind, present), *pattern[:4], attracts)
         with self._lock:
             for known in self._found:
                 if known.type == new.type and _are_alike(pattern, known):
@@ -249,6 +249,7 @@ class _Judge:
 
     def look(self, stretch: Stretch) -> Look:
         classifier, run = self._classifier, stretch.run
+        self.is_population[run.gone_negative()] = False
         if self._before is None and (known := classifier.known_like(stretch)):
             return Look(run, known, (known.high == 0) & (known.low == 0))
         is_faint = self._fading(stretch) | self._is_doomed | ~classifier.is_watched
@@ -273,7 +274,7 @@ class _Judge:
         self._before, self._looks_alike = pattern, self._looks_alike + 1 if is_alike else 1
         is_extinct = has_died.any() and is_faint[self.is_population].all()
         attracts = bool(pattern.period or classifier.is_forced or is_extinct)
-        if self._looks_alike < (2 if attracts else _LOOKS_TO_LINGER):
+        if not pattern.has_converged and self._looks_alike < (2 if attracts else _LOOKS_TO_LINGER):
             return Look(run, None, is_faint)
         return Look(run, classifier.attractor_of(pattern, attracts), is_faint)
 

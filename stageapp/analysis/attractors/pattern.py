@@ -28,6 +28,7 @@ class Pattern(NamedTuple):
     high: Floats
     period: float  # roughly; 0 if nothing swings
     is_irregular: bool = False
+    has_converged: bool = False  # round after round of the seasons, so it needs no second look
 
 
 class Stretch:
@@ -41,8 +42,8 @@ class Stretch:
 
     @cached_property
     def largest(self) -> Floats:
-        """The size of each state, at its greatest in the later half."""
-        return np.asarray(np.abs(self.run.since(self.edges[PARTS // 2])).max(axis=0))
+        """The size of each state, at its greatest in the last two parts."""
+        return np.asarray(np.abs(self.run.since(self.edges[-3])).max(axis=0))
 
     @cached_property
     def marks(self) -> Floats:
@@ -92,7 +93,7 @@ class Stretch:
         states = self.run.sample(self.run.time - self._season, _SAMPLES_PER_STEP)[1] * watched
         low, high = states.min(axis=0), states.max(axis=0)
         swings = (high - low > _RIPPLE * self.run.rtol * np.abs(high)).any()
-        return Pattern(low, high, self._season * bool(swings))
+        return Pattern(low, high, self._season * bool(swings), has_converged=True)
 
     def _envelope(self, watched: Flags, tolerance: float) -> Pattern | None:
         """The highs and lows of the parts must have stopped drifting."""
