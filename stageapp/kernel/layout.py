@@ -166,14 +166,18 @@ class Run(ctypes.Structure):
     switch_count: int  # of the watches that read states and make rates jump, and so may slide
     switch_watches: Ints
     level_offsets: Ints  # from the lower of its two modes to the threshold between them
+    pinned_states: Ints  # the state that stands still on its threshold, or −1
     lower_modes: Doubles
     leaders: Ints
     senses: Doubles  # −1 if it is on while its leader is off
     degrees: Ints  # which derivative of its quantity is held at zero; 0 if it does not slide
     shares: Doubles
     former_regimes: Doubles
+    fallbacks: Doubles  # while slides are tried: the side that it had, or minus its degree
     arrivals: Doubles
-    last_crossings: Doubles  # the speeds of the last ones, downwards and upwards
+    crossing_speeds: Doubles  # of the last ones, downwards and upwards
+    crossing_times: Doubles
+    crossing_periods: Doubles  # from the ones before
     gauges: Doubles
     nudged_gauges: Doubles
     sliding_count: int

@@ -26,6 +26,13 @@ def gauges(
     return [each for row in Gauge for each in rows[row]]
 
 
+def pinned_state(quantity: Expr) -> int:
+    """The state whose present value alone decides the quantity, or −1."""
+    reads = reads_in([quantity])
+    is_alone = len(reads) == 1 and TIME not in walk([quantity])
+    return int(reads[0].data[1]) if is_alone else -1
+
+
 def _along_the_run(
     quantities: Sequence[Expr], rates: Sequence[Expr], watches: Sequence[Watched]
 ) -> list[Expr]:

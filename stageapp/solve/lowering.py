@@ -144,7 +144,9 @@ class Lowering:
             case "step":
                 return self._switch("step", first)
             case "mod":
-                return -(last * apply("clamp", self._switch("mod", first, last) - first / last, 0))
+                excess = self._switch("mod", first, last) - first / last
+                # Past its turn it would be negative; but a slide needs it to follow its mode.
+                return -(last * (excess if reads_in(each.args) else apply("clamp", excess, 0)))
             # These stay as they are: held past its kink, abs(x) would turn negative.
             case "abs":
                 self._kink(first)

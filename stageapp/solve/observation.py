@@ -137,10 +137,10 @@ def gauss_rule(grid: Floats, order: int = 5) -> tuple[Floats, Floats]:
 def _bound(program: Program, expressions: tuple[Expr | str, ...]) -> list[Expr]:
     """With catches cut to what was taken, and switches at the shares at which they slid."""
     taken = {}
-    for name in program.quotas:
+    for name, demand in program.quotas.items():
         slope = node("share", (TIME,), quota_key(name))
         share = apply("if_zero", slope, apply("step", state(name)), slope - SHARE_OFFSET)
-        taken[name] = share * program.catches[name]
+        taken[name] = share * demand
     model, bound = program.binding.model, []
     for given in expressions:
         each = program.binding.bind([_read(model, given)])[0]

@@ -28,8 +28,8 @@ from stageapp.solve.zero import (
     as_taken,
     catches_of,
     defined_at_zero,
-    is_quota,
     quota_key,
+    quotas_of,
     sources_of,
 )
 
@@ -57,17 +57,13 @@ class Program:
             self.binding.in_history(binding.starts.get(n, binding.history[n])) for n in self.names
         ]
         self._memory = memory = Memory()
-        rates = memory.expand(binding.rates)
-        durations = memory.expand(self._durations())
         self.catches = catches_of(binding)
-        self.quotas = [
-            name
-            for name, catch in self.catches.items()
-            if not model.states[name].signed and is_quota(name, catch)
-        ]
+        self.quotas, rates = quotas_of(binding, self.catches)
         self.switches = switches_in([*binding.rates, *self.catches.values()])
-        needed = self.catches if self.quotas else {}
-        catches = dict(zip(needed, memory.expand(list(needed.values())), strict=True))
+        rates = memory.expand(rates)
+        durations = memory.expand(self._durations())
+        needed = [*self.quotas.values(), *self.catches.values()] if self.quotas else []
+        catches = memory.expand(needed)
         switches = memory.expand(self.switches)
         rates += [extra.rate for extra in memory.extras.values()]
         shares = [*self.switches, *map(quota_key, self.quotas)]
@@ -108,7 +104,7 @@ class Program:
             terms = [self.binding.in_history(extra.rate) for extra in memory.extras.values()]
             self.prelude_needs_starts = not unknown.isdisjoint(walk(terms))
             self.is_implicit |= self.prelude_needs_starts
-            self._plan_prelude([*binding.rates, *needed.values(), *self.switches, *starts])
+            self._plan_prelude([*binding.rates, *needed, *self.switches, *starts])
 
     def _durations(self) -> list[Expr]:
         """Taken from the model itself, since binding works out the constant sums."""
@@ -137,33 +133,43 @@ class Program:
     def _main(
         self,
         rates: list[Expr],
-        catches: dict[str, Expr],
+        catches: Sequence[Expr],
         switches: Sequence[Expr],
         durations: Sequence[Expr],
         histories: dict[Hashable, Expr],
     ) -> System:
-        """All are free of sums over the past. There are catches only if one is a quota."""
+        """Sums over the past are expanded. `catches` are the quotas, if any, then every catch."""
         lowering, roles, n = self._lowering(histories), self._roles(rates), len(rates)
         for duration in lowering.lower(durations):
             lowering.guard(duration)
         keys = dict(zip(switches, self.switches, strict=True))
-        written, switches = with_shares([*rates, *catches.values()], keys, at_present=False)
+        written, switches = with_shares([*rates, *catches], keys, at_present=False)
         populations = [name for i, name in enumerate(self.names) if roles[i].is_population]
         safe = defined_at_zero([*written, *switches], populations, self.quotas)
         lowered = lowering.lower(safe[: len(written)])
         modes = [lowering.mode_of(each) for each in safe[len(written) :]]
-        rates, catches = lowered[:n], dict(zip(catches, lowered[n:], strict=True))
+        rates, quota_shares = self._under_quotas(lowering, lowered[:n], lowered[n:])
+        rates += [*[ZERO] * len(modes), *quota_shares]
+        return System(lowering, rates, self.value_count, roles, modes)
 
-        index = self.names.index
-        quotas = {q: lowering.quota(index(q), rates[index(q)], catches[q]) for q in self.quotas}
+    def _under_quotas(
+        self, lowering: Lowering, rates: list[Expr], lowered: Sequence[Expr]
+    ) -> tuple[list[Expr], list[Expr]]:
+        """The rates, and those of the quotas' shares."""
+        if not self.quotas:
+            return rates, []
+        quotas = {
+            name: lowering.quota(self.column(name), rates[self.column(name)], demand)
+            for name, demand in zip(self.quotas, lowered, strict=False)
+        }
+        catches = dict(zip(self.catches, lowered[len(quotas) :], strict=True))
         taken = {name: each.taken for name, each in quotas.items()}
-        for i, name in enumerate(self.names if quotas else ()):
+        for i, name in enumerate(self.names):
             if name in quotas:
                 rates[i] = quotas[name].rate
             elif rates[i].op != "const":  # a cumulative catch counts what is taken
                 rates[i] = as_taken(rates[i], catches, taken)
-        rates += [*[ZERO] * len(modes), *(each.share_rate for each in quotas.values())]
-        return System(lowering, rates, self.value_count, roles, modes)
+        return rates, [each.share_rate for each in quotas.values()]
 
     def _lowering(self, histories: dict[Hashable, Expr]) -> Lowering:
         binding = self.binding

@@ -11,12 +11,12 @@ from stageapp.kernel.library import kernel
 from stageapp.model.derivative import directional
 from stageapp.model.expression import ONE, VALUES, Expr, rewrite, slot, substitute, walk
 from stageapp.model.native import INPUTS, MODES, WINDOW, Routine
-from stageapp.solve.gauges import gauges
+from stageapp.solve.gauges import gauges, pinned_state
 from stageapp.solve.lowering import Lowering, reads_in
 
 _PER_SWITCH = (
     *("lower_modes", "leaders", "senses", "degrees", "shares", "former_regimes", "arrivals"),
-    *("sliders", "pull_pivots", "share_changes"),
+    *("sliders", "pull_pivots", "share_changes", "fallbacks"),
 )
 _FIRST_TIMES = ("negative_times", "emptied_times", "underflow_times")
 
@@ -75,6 +75,7 @@ class System:
             "watch_kinds": [each.kind for each in self.watches],
             "watch_details": [each.detail for each in self.watches],
             "switch_watches": self.switches,
+            "pinned_states": [pinned_state(each.quantity) for each in sliding],
             "level_offsets": [each.kind is Watch.FLOOR for each in sliding],
         }
         self._tables = {name: np.array([*row, 0], np.int64) for name, row in tables.items()}
@@ -106,7 +107,8 @@ class System:
             "samples": 10 * count,
         }
         if m := len(sliding):
-            sizes |= dict.fromkeys(_PER_SWITCH, m) | {"last_crossings": 2 * m, "pulls": m * m}
+            sizes |= dict.fromkeys(_PER_SWITCH, m) | {"pulls": m * m}
+            sizes |= dict.fromkeys(("crossing_speeds", "crossing_times", "crossing_periods"), 2 * m)
             sizes |= dict.fromkeys(("gauges", "nudged_gauges"), len(Gauge) * m)
         ends = np.cumsum(list(sizes.values())).tolist()
         self.parts = {

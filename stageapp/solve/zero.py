@@ -53,7 +53,29 @@ def catches_of(binding: Binding) -> dict[str, Expr]:
     return {name: binding.bind([each.catch.expression])[0] for name, each in states if each.catch}
 
 
-def is_quota(name: str, catch: Expr) -> bool:
+def quotas_of(binding: Binding, catches: Mapping[str, Expr]) -> tuple[dict[str, Expr], list[Expr]]:
+    """What each catch that can empty its population asks for, and the rates that go with that."""
+    quotas, rates = {}, list(binding.rates)
+    for i, (name, each) in enumerate(binding.model.states.items()):
+        if name in catches and not each.signed:
+            demand, rate = _demand_of(name, catches[name], rates[i])
+            if _is_quota(name, demand):
+                quotas[name], rates[i] = demand, rate
+    return quotas, rates
+
+
+def _demand_of(name: str, catch: Expr, rate: Expr) -> tuple[Expr, Expr]:
+    """The catch and the rate, less any test of the catch's own for an empty stock.
+
+    if(x > 0, H, 0) asks for H, just as H does.
+    """
+    demand = substitute([catch], {apply("step", -state(name)): ZERO})[0]
+    if demand is catch or catch not in walk([rate]):
+        return catch, rate
+    return demand, substitute([rate], {catch: demand})[0]
+
+
+def _is_quota(name: str, catch: Expr) -> bool:
     """True if the catch might go on when the population is gone."""
 
     def rule(each: Expr) -> Expr | None:

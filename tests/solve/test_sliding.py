@@ -96,6 +96,18 @@ def test_a_switch_that_acts_through_another_stage():
     assert catch_of(solution, 200) == pytest.approx(0.9 / 1.3 - 0.6, rel=1e-4)
 
 
+def test_two_switches_that_wind_the_run_round_their_meeting_point():
+    states = {
+        "x": ("x*(1 - x) - 0.25*x*y - 0.7*x*step(y - 0.4)", 0.8),
+        "y": ("2*x*y - 0.3*y - 2.7*y*step(0.6 - x)", 0.2),
+    }
+    solution = simulate(scenario_of(states, until=1000, signed=False))
+    assert solution([1000])[0] == pytest.approx([0.6, 0.4], rel=1e-12)
+    shares = solution.evaluate(["step(y - 0.4)", "step(0.6 - x)"], 1000)[0]
+    assert shares == pytest.approx([0.3 / 0.7, 0.9 / 2.7])
+    assert len(solution.steps) < 10_000
+
+
 @pytest.mark.parametrize(
     "rate",
     [

@@ -20,7 +20,7 @@ def under_quota(growth, history, catch="H", quota=20, until=10, **others):
     return scenario_of({"x": table, **others}, {"H": quota}, until=until, signed=False)
 
 
-@pytest.mark.parametrize("catch", ["H", "H*step(x)", "H*step(x + 5)"])
+@pytest.mark.parametrize("catch", ["H", "H*step(x)", "if(x > 0, H, 0)"])
 @pytest.mark.parametrize(
     ("growth", "function"),
     [

@@ -54,7 +54,7 @@ def settle(run: Run) -> int:
         changed, order = _classify_all(run)
         if not changed and run.switch_count and choose_slides(run):
             changed, order = True, 1
-            if run.sliding_count:
+            for _ in range(2 if run.sliding_count else 0):  # a first push may be a long one
                 return_to_thresholds(run)
         if not changed and has_shares and is_under_way and _has_jumped(run, former_rates):
             changed, order, has_shares = True, 1, False

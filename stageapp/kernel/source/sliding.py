@@ -13,6 +13,7 @@ from stageapp.kernel.source.support import call_routine, native, offset
 NUDGE = 1e-4  # of a share. Rates are mostly linear in it, so this need not be small
 SOLVED = 1e-11
 MOST_ITERATIONS = 40
+CANCELLED = 1e-6  # a push that leaves so little of a state was meant for a threshold at zero
 OVERSHOOT = 0.5  # a step may pass the end of a slide, and its rates stay smooth this far
 
 
@@ -119,6 +120,8 @@ def sliding_rates(run: Run, time: float, y: Doubles, out: Doubles) -> None:
         if run.degrees[switch]:
             share = run.modes[run.switch_watches[switch]] - run.lower_modes[switch]
             out[run.first_share + switch] = SHARE_OFFSET + share
+        if run.degrees[switch] == 1 and run.pinned_states[switch] >= 0:
+            out[run.pinned_states[switch]] = 0.0  # its rounding would feed what depends on it
 
 
 @native
@@ -144,3 +147,5 @@ def return_to_thresholds(run: Run) -> None:
     for i in range(run.first_share):
         if math.isfinite(push[i]):
             run.y[i] += push[i]
+            if abs(run.y[i]) < CANCELLED * abs(push[i]):
+                run.y[i] = 0.0

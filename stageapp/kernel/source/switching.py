@@ -21,6 +21,8 @@ PARALLEL = 1e-9
 AWAY = -1  # the leader of a switch that is not on its threshold
 RAPID = 1e-9  # of the longest step
 MANY_RAPID_EVENTS = 10
+FINEST_SWINGS = 1e-7  # as a relative tolerance
+SPIRAL_TOLERANCES = 50.0  # a whole turn at full speed is several times a spiral's width
 
 
 @native
@@ -41,18 +43,38 @@ def note_speeds(run: Run) -> None:
 def remember_crossings(run: Run) -> None:
     for switch in range(run.switch_count):
         if run.leaders[switch] != AWAY:
-            speed = run.arrivals[switch]
-            run.last_crossings[2 * switch + (speed > 0)] = abs(speed)
+            way = _way(run, switch)
+            run.crossing_speeds[way] = abs(run.arrivals[switch])
+            run.crossing_periods[way] = run.t - run.crossing_times[way]
+            run.crossing_times[way] = run.t
+
+
+@native
+def _way(run: Run, switch: int) -> int:
+    return 2 * switch + (run.arrivals[switch] > 0)
 
 
 @native
 def choose_slides(run: Run) -> bool:
     """True if anything changed."""
+    for switch in range(run.switch_count):
+        run.former_regimes[switch] = _regime(run, switch)
+    if not _end_spiral(run):
+        _choose_in_turn(run)
+    _set_intervals(run)
+    has_changed = False
+    for switch in range(run.switch_count):
+        former, regime = run.former_regimes[switch], _regime(run, switch)
+        if former != regime and regime == regime:
+            has_changed, run.switched = True, run.switch_watches[switch]
+    return has_changed
+
+
+@native
+def _choose_in_turn(run: Run) -> None:
     # How closely the time of an event is known, or matters where events pile up.
     piles_up = run.rapid_events > MANY_RAPID_EVENTS
     moment = rapid_interval(run) if piles_up else max(resolution(run), 4 * EPSILON * run.step)
-    for switch in range(run.switch_count):
-        run.former_regimes[switch] = _regime(run, switch)
     _find_thresholds(run, moment)
     _drop_unheld(run)
     is_consistent = False
@@ -63,22 +85,78 @@ def choose_slides(run: Run) -> bool:
                 is_consistent = False
         if is_consistent:
             break
-    leader_count = 0
+    if piles_up or not is_consistent:
+        _slide_together(run)
+
+
+@native
+def _free_leaders(run: Run) -> int:
+    """How many are on their thresholds, and do not slide."""
+    count = 0
     for switch in range(run.switch_count):
-        leader_count += run.leaders[switch] == switch
-    if leader_count > 1 and (piles_up or not is_consistent):
-        # The switches turn each other in a circle, which closes in on where their thresholds meet.
-        for switch in range(run.switch_count):
-            if run.leaders[switch] == switch and not run.degrees[switch]:
+        count += run.leaders[switch] == switch and not run.degrees[switch]
+    return count
+
+
+@native
+def _slide_together(run: Run) -> bool:
+    """For switches that turn each other in a circle: all of them slide, or nothing changes."""
+    count = run.sliding_count + _free_leaders(run)
+    if count < 2:
+        return False
+    for switch in range(run.switch_count):
+        if run.leaders[switch] == switch:
+            run.fallbacks[switch] = -run.degrees[switch]
+            if not run.degrees[switch]:
+                run.fallbacks[switch] = run.shares[switch]
                 _begin_slide(run, switch, 1, run.shares[switch])
-        _drop_unheld(run)
-    _set_intervals(run)
-    has_changed = False
+    _drop_unheld(run)
+    if run.sliding_count == count:
+        return True
+    run.sliding_count = 0
     for switch in range(run.switch_count):
-        former, regime = run.former_regimes[switch], _regime(run, switch)
-        if former != regime and regime == regime:
-            has_changed, run.switched = True, run.switch_watches[switch]
-    return has_changed
+        if run.leaders[switch] == switch and run.fallbacks[switch] < 0:
+            _begin_slide(run, switch, int(-run.fallbacks[switch]), 0.5)
+        elif run.leaders[switch] == switch:
+            run.degrees[switch] = 0
+            _take_side(run, switch, run.fallbacks[switch])
+    _drop_unheld(run)
+    return False
+
+
+@native
+def _end_spiral(run: Run) -> bool:
+    """Slides where thresholds meet, if the run has wound closely round there, ever faster."""
+    period, turning = math.inf, 0
+    for switch in range(run.switch_count):
+        if run.switch_watches[switch] == run.switched:
+            way = _way(run, switch)
+            if run.t - run.crossing_times[way] < run.crossing_periods[way]:
+                period = run.t - run.crossing_times[way]
+    if run.sliding_count or not 0 < period < math.inf:
+        return False
+    for switch in range(run.switch_count):
+        if run.t - run.crossing_times[_way(run, switch)] <= period:
+            swing = abs(run.arrivals[switch]) * period
+            size = reading(run, run.gauges, Gauge.SIZE.value, switch)
+            if swing * swing > SPIRAL_TOLERANCES * _swing_tolerance(run, switch) * size:
+                return False
+            turning += 1
+    if turning < 2:
+        return False
+    _find_thresholds(run, 2 * period)
+    if _slide_together(run):
+        return True
+    for switch in range(run.switch_count):
+        run.modes[run.switch_watches[switch]] = run.former_regimes[switch]
+    return False
+
+
+@native
+def _swing_tolerance(run: Run, switch: int) -> float:
+    """Swings cost more the smaller they get, so they are followed only so far."""
+    tolerance = run.samples[run.watch_count + run.switch_watches[switch]]
+    return tolerance * max(FINEST_SWINGS / run.rtol, 1.0)
 
 
 @native
@@ -99,7 +177,7 @@ def _find_thresholds(run: Run, moment: float) -> None:
         speed = abs(run.arrivals[switch]) + abs(reading(run, gauges, Gauge.SPEED.value, switch))
         reach = NEAR * reading(run, gauges, Gauge.SIZE.value, switch) + speed * moment
         if degree:
-            reach += run.samples[run.watch_count + watch]
+            reach += _swing_tolerance(run, switch)
         run.leaders[switch], run.degrees[switch] = AWAY, 0
         if not abs(g - level) <= reach:
             if degree:
@@ -216,10 +294,10 @@ def _as_written(run: Run, leader: int) -> None:
 def _has_closed_in(run: Run, switch: int, speed: float, bend: float) -> bool:
     """A switch that acts through another state makes the run swing about its threshold, ever
     faster. True once those swings shrink and are within the tolerance."""
-    tolerance = run.samples[run.watch_count + run.switch_watches[switch]]
     was_sliding = run.former_regimes[switch] == math.inf
-    shrinks = was_sliding or abs(speed) <= run.last_crossings[2 * switch + (speed > 0)]
-    return shrinks and bend > 0 and speed * speed <= 2 * bend * tolerance
+    is_alone = _free_leaders(run) == 1
+    shrinks = was_sliding or (is_alone and abs(speed) <= run.crossing_speeds[_way(run, switch)])
+    return shrinks and bend > 0 and speed * speed <= 2 * bend * _swing_tolerance(run, switch)
 
 
 @native
