@@ -17,7 +17,8 @@ def find_tallies(rates: Mapping[str, Expr], caught: Mapping[str, Expr]) -> tuple
     the recovered of an epidemic do, is not.
     """
     reads = {name: set(names_in([rate], "state")) for name, rate in rates.items()}
-    needed = {*caught, *names_in(caught.values(), "state")}
+    stocks = [name for name, catch in caught.items() if catch is not rates[name]]
+    needed = {*stocks, *names_in(caught.values(), "state")}
     kept = set(rates)
     while unread := kept - needed.union(*(reads[name] for name in kept)):
         kept -= unread

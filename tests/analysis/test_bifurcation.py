@@ -119,7 +119,7 @@ def test_a_diagram_agrees_with_the_equilibria_across_it(id):
     [
         ("E9", 0, 1, "no parameter"),
         ("E2", 1, 1, "two different"),
-        ("tau_u", -1, 1, "tau_u is negative"),
+        ("tau_u", -2, -1, "tau_u is negative"),
     ],
 )
 def test_refusals(parameter, low, high, words):

@@ -93,3 +93,9 @@ def test_a_quota_holds_an_empty_stock_at_zero_and_takes_what_flows_in():
     assert [*values_of(found), found.catch, *found.roots] == pytest.approx([0.05, 0, 0.05, -2])
     assert stable_of(fished(states, E=0.04)).state["A"] > 0
     assert points_of(fished(states, E=0.3), "E", (0, 1))[0] == ("border", pytest.approx(0.05))
+
+
+def test_under_any_quota_the_empty_stock_is_stable():
+    diagram = stageapp.bifurcate(fished({"x": ("x*(1 - x/100) - E", 20, "E")}, E=20), "E", (0, 40))
+    [empty] = [each for each in diagram.branches if not each.states.any()]
+    assert empty.stable.all() and not empty.catch.any()

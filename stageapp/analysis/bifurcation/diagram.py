@@ -174,8 +174,10 @@ class _DiagramBuilder:
 
     def _add_branch(self, curve: Curve) -> None:
         crossings = find_crossings(curve, self._task)
-        vertices = dict(enumerate(curve.points)) | {each.position: each.point for each in crossings}
         special = sorted({each.position for each in crossings})
+        # A jump at the very end of the range, as at a quota of zero, would leave only a sliver.
+        crossings = [e for e in crossings if not e.is_jump or abs(e.point[-1] - 0.5) < 0.5 - 1e-9]
+        vertices = dict(enumerate(curve.points)) | {each.position: each.point for each in crossings}
         for before, after in pairwise(special):
             if int(before) == int(after):
                 vertices[(before + after) / 2] = curve.at((before + after) / 2).point

@@ -99,7 +99,7 @@ class SteadyEquations:
         steps = sliding_steps(self.form, catches, self._pull)
         rates, catches = substitute(self.form.rates, steps), substitute(catches, steps)
         for i, state in enumerate(states):
-            if not state.signed and can_overdraw(catches[i], state.name):
+            if not (state.signed or self.is_tally[i]) and can_overdraw(catches[i], state.name):
                 self.can_be_held[i] = True
                 rates[i], catches[i] = held_at_zero(rates[i], catches[i], state.name, self._pull)
         return rates, total(catches)

@@ -39,14 +39,15 @@ def roots_chart(equilibrium: Equilibrium) -> Chart:
                     notes=tuple(map(_meaning, chosen)),
                 )
             )
+    is_held = equilibrium.stable and not len(roots)
     left, right = roots.real.min(initial=0), roots.real.max(initial=0)
     width, height = (right - left) or 1.0, roots.imag.max(initial=0) or 1.0
     return Chart(
         f"{TITLE}: {equilibrium.name}",
         Axis("Real part: rate of growth", range=(left - 0.08 * width, right + 0.15 * width)),
         Axis("Imaginary part: frequency", range=(-1.15 * height, 1.15 * height)),
-        tuple(layers),
-        _NO_ROOTS if equilibrium.stable and not len(roots) else "",
+        () if is_held else tuple(layers),
+        _NO_ROOTS if is_held else "",
     )
 
 

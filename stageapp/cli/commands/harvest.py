@@ -90,7 +90,7 @@ def _plain(harvest: Harvest, best: Optimum) -> dict[str, Any]:
     free = economics.open_access if economics else None
     mean_yield = swings.mean_yield if swings else best.catch if best.stable else None
     return {
-        "msy": _plain_optimum(best) | {"mean_yield": mean_yield},
+        "msy": _plain_optimum(harvest, best) | {"mean_yield": mean_yield},
         "seasonal": harvest.seasonal,
         "collapse": {name: each and vars(each) for name, each in harvest.collapses.items()},
         "closed_form": closed
@@ -100,7 +100,7 @@ def _plain(harvest: Harvest, best: Optimum) -> dict[str, Any]:
             "yield": closed.catch if closed.holds else None,
             "effort": closed.efforts if closed.holds else None,
         },
-        "mey": economics and _plain_optimum(economics.best) | {"profit": economics.profit},
+        "mey": economics and _plain_optimum(harvest, economics.best) | {"profit": economics.profit},
         "open_access": free
         and {"yield": free.catch, "effort": free.efforts, "collapses": free.collapses},
         "cautions": harvest.cautions,
@@ -108,11 +108,11 @@ def _plain(harvest: Harvest, best: Optimum) -> dict[str, Any]:
     }
 
 
-def _plain_optimum(best: Optimum) -> dict[str, Any]:
+def _plain_optimum(harvest: Harvest, best: Optimum) -> dict[str, Any]:
     return {
         "yield": best.catch,
         "effort": best.efforts,
-        "state": best.state,
+        "state": harvest.scenario.model.without_tallies(best.state),
         "stable": best.stable,
         "ties": best.ties,
         "unbounded": best.unbounded,
