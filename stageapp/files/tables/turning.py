@@ -1,6 +1,5 @@
 """Turns a table with times across the top, so that each of its rows becomes a column."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -22,6 +21,7 @@ from stageapp.files.tables.columns import ColumnReader, unused_name
 from stageapp.files.tables.header import is_comment
 from stageapp.files.tables.headings import Heading, Top, next_top
 from stageapp.files.tables.options import ReadOptions
+from stageapp.files.tables.row_names import likeliest_names, row_names, total_rows
 from stageapp.files.tables.selection import in_one_spelling, select
 from stageapp.files.tables.spreading import rows_for, side_by_side
 from stageapp.model.table import Column, LeftOut, Table
@@ -30,13 +30,9 @@ from stageapp.model.table_groups import (
     group_count,
     groups_of,
     labels_of,
-    telling_apart,
 )
 from stageapp.model.table_names import (
-    CODE_NAME,
-    STOCK_NAME,
     SUMMARY,
-    TOTAL,
     UNIT_NAME,
     TimeRank,
     time_rank,
@@ -71,7 +67,7 @@ def turn(
     naming = [each for each in labels if each.name not in clocks]
     conditions = options.conditions
     of_times = {n: conditions.pop(n) for n in [*conditions] if _is_same(n, top.time_name)}
-    table, is_kept = select(whole, conditions, _namers(naming))
+    table, is_kept = select(whole, conditions, likeliest_names(naming))
     kept = np.flatnonzero(is_kept).tolist()
     notes += table.notes
 
@@ -79,7 +75,7 @@ def turn(
     headings = [heading for i in kept for heading in rows.tops[i].headings]
     values = _values(rows, kept, grid.separator, options, notes, task)
     time = _times(top.time_name, headings, grid.lines[top.row], options, notes, task)
-    names, keys = _row_names(table, clocks, options.spread, [rows.tops[i] for i in kept], notes)
+    names, keys = row_names(table, clocks, options.spread, [rows.tops[i] for i in kept], notes)
     keys = sorted([time, *(replace(c, values=c.values[owners]) for c in keys)], key=_coarseness)
 
     measures = np.array([heading.measure for heading in headings], dtype=object)
@@ -90,7 +86,7 @@ def turn(
     unit = next((each for each in table.columns if UNIT_NAME.fullmatch(each.name)), None)
     units = labels_of(unit, range(len(table))) if unit else [""] * len(table)
     numbers = side_by_side(values, new_rows, series)
-    is_total = _totals(table.columns, len(table))
+    is_total = total_rows(table.columns, len(table))
     starts = first_rows(series)
     for index in np.argsort(is_total[owners[starts]], kind="stable").tolist():
         owner, measure = owners[starts[index]], measures[starts[index]]
@@ -266,64 +262,3 @@ def _times(
     distinct = cells[first_rows(groups)].tolist()
     read = reader.read(name, distinct, holds_years=name == "year")
     return Column(name, reader.finish(read, rank, set(), None)[groups])
-
-
-def _totals(labels: Sequence[Column], count: int) -> NDArray[np.bool_]:
-    is_total = np.zeros(count, dtype=bool)
-    for column in labels:
-        if column.values.dtype == object:
-            words = {t for t in set(column.values) if TOTAL.fullmatch(t) or SUMMARY.fullmatch(t)}
-            says = np.array([text in words for text in column.values])
-            is_total |= says & (not says.all())
-    return is_total
-
-
-def _namers(labels: Sequence[Column]) -> list[Column]:
-    """Those that may name a row, the likeliest first."""
-    return sorted(
-        labels,
-        key=lambda each: (
-            each.holds_numbers,
-            bool(CODE_NAME.search(each.name) or UNIT_NAME.fullmatch(each.name)),
-            not STOCK_NAME.search(each.name),
-        ),
-    )
-
-
-def _row_names(
-    table: Table, clocks: Sequence[str], spread: str | None, tops: Sequence[Top], notes: list[str]
-) -> tuple[list[str], list[Column]]:
-    """The column that each row becomes, and the labels that stay as columns beside the time."""
-    keys = [table.column(name) for name in clocks]
-    naming = _namers([each for each in table.columns if each not in keys])
-    # Rows under other years may have the same name: they go on with the same series.
-    spans = np.array([f"{top.headings[0].time} {top.headings[-1].time}" for top in tops], object)
-    apart = groups_of(spans, *(key.values for key in keys))
-    is_total = _totals(naming, len(table))
-    if spread:
-        chosen = [table.column(spread)]
-        others = [each for each in naming if each not in chosen]
-        keys += telling_apart(groups_of(apart, chosen[0].values), others)
-        apart = groups_of(apart, *(key.values for key in keys))
-    else:
-        parts = {replace(each, values=each.values[~is_total]): each for each in naming}
-        telling = [parts[each] for each in telling_apart(groups_of(apart[~is_total]), parts)]
-        picked = [each for each in naming if each.name in dict(table.where)]
-        stocks = [each for each in naming[:1] if STOCK_NAME.search(each.name)]
-        chosen = telling or stocks or picked[:1] or naming[:1]
-    every = range(len(table))
-    texts = {each: labels_of(each, every) for each in table.columns if each not in keys}
-    wordy = [] if spread else [each for each in texts if not each.holds_numbers]
-    names, seen = [], Counter[tuple[int, str]]()
-    for i in every:
-        named = [each for each in texts if each in chosen or (is_total[i] and each in wordy)]
-        name = " ".join(filter(None, (texts[each][i] for each in named)))
-        name = name or (f"row {table.lines[i]}" if group_count(apart) < len(table) else "")
-        seen[apart[i], name] += 1
-        if (count := seen[apart[i], name]) > 1:
-            notes.append(
-                f"Row {table.lines[i]} is also named '{name}', and is now '{name} ({count})'."
-            )
-            name = f"{name} ({count})"
-        names.append(name)
-    return names, keys
