@@ -99,3 +99,11 @@ def test_under_any_quota_the_empty_stock_is_stable():
     diagram = stageapp.bifurcate(fished({"x": ("x*(1 - x/100) - E", 20, "E")}, E=20), "E", (0, 40))
     [empty] = [each for each in diagram.branches if not each.states.any()]
     assert empty.stable.all() and not empty.catch.any()
+
+
+def test_runs_twist_into_a_threshold_that_another_stage_works():
+    catch = "E*A*step(J - B)"
+    states = {"J": ("3*A/(1 + A) - 2*J", 0.5), "A": (f"J - A - {catch}", 0.5, catch)}
+    found = stable_of(fished(states, E=1, B=0.4))
+    assert [*values_of(found), found.catch] == pytest.approx([0.4, 4 / 11, 0.4 - 4 / 11])
+    assert found.roots[0].real == pytest.approx(-1.55)  # half the trace of the rest

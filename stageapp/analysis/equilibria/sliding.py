@@ -27,9 +27,11 @@ from stageapp.model.expression import (
     substitute,
     walk,
 )
+from stageapp.model.rounding import term_sizes
 
 _SAMPLES = 8
 _ALIKE = 1e-9
+_RAMP = 1e-5  # its width, beside the terms of the gap
 _NEWTON_STEPS = 5  # where the rates are not linear in the step
 
 
@@ -51,15 +53,14 @@ def sliding_steps(form: DelayForm, catches: Sequence[Expr], pull: Expr) -> dict[
     shared = {step: value for each in switches for step, value in each.steps.items()}
     motion = dict(zip(map(present_read, form.keys), substitute(rates, shared), strict=True))
     as_written = {each.share: apply("step", each.gap) for each in switches}
+    others = [{k: v for k, v in as_written.items() if k is not each.share} for each in switches]
     misses = [directional([each.gap], motion)[0] + pull * each.gap for each in switches]
     parts = [set(walk([miss])) for miss in misses]
     can_slide = [k for k, each in enumerate(switches) if each.share in parts[k]]
 
     holding, distances = {}, {}
     for k in can_slide:
-        share = switches[k].share
-        others = {other: step for other, step in as_written.items() if other is not share}
-        holding[k], push = _holding(substitute([misses[k]], others)[0], share)
+        holding[k], push = _holding(substitute([misses[k]], others[k])[0], switches[k].share)
         # Infinite unless the step pushes back towards its switch.
         distances[k] = (apply("abs", switches[k].gap) + 1e-300) / apply("max", 0, push)
     shares = dict(as_written)
@@ -72,7 +73,13 @@ def sliding_steps(form: DelayForm, catches: Sequence[Expr], pull: Expr) -> dict[
                 is_used *= apply("step", lead) if k < j else 1 - apply("step", -lead)
         share = switches[k].share
         shares[share] = apply("if_zero", is_used, as_written[share], holding[k])
-    steps = [step for k in can_slide for step in switches[k].steps]
+    used = list(can_slide)
+    if all(read.args[0] is ZERO for read in reads_in(rates)):
+        for k, each in enumerate(switches):
+            if k not in can_slide and each.share in walk(turn := directional([misses[k]], motion)):
+                shares[each.share] = _twisting(each, substitute(turn, others[k])[0])
+                used.append(k)
+    steps = [step for k in used for step in switches[k].steps]
     held = dict(zip(steps, substitute([shared[step] for step in steps], shares), strict=True))
     sliding = {mod: each for mod, each in stepwise.items() if held.keys() & walk([each])}
     return held | dict(zip(sliding, substitute(list(sliding.values()), held), strict=True))
@@ -140,6 +147,19 @@ def _holding(miss: Expr, share: Expr) -> tuple[Expr, Expr]:
             inside = _within_one(inside - level / fall)
         value = apply("if_zero", value * (1 - value), value, inside)
     return value, off - on
+
+
+def _twisting(switch: _Switch, acceleration: Expr) -> Expr:
+    """For a step that moves its gap only through another state. Runs twist round a rest point on
+    it ever faster, and close in or not just as they do under a steep ramp.
+
+    The ramp passes through the holding share at the switch, so the rest point lies right on it.
+    """
+    holding, _ = _holding(acceleration, switch.share)
+    level = apply("clamp", 1, apply("if_finite", holding, holding, 1))  # which has no slope
+    # As steep as the share is large, or else a great effort would magnify its rounding.
+    rise = (level + _ALIKE) * switch.gap / (_RAMP * term_sizes([switch.gap])[0] + 1e-300)
+    return _within_one(level + rise)
 
 
 def _within_one(value: Expr) -> Expr:
