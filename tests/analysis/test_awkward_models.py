@@ -87,7 +87,8 @@ def test_an_optimum_with_no_cycle_around_it_is_said_not_to_last():
     assert "cycles" not in harvest.cautions
     assert harvest.best.efforts["H"] == pytest.approx(4 / 9, rel=1e-5)  # the trace vanishes
     assert harvest.collapses["H"].effort == pytest.approx(4 / 9, rel=1e-4)
-    assert "0.8 at H = 0.8, but that does not last" in harvest.cautions["unstable"]
+    assert 0.79 < harvest.best.forgone[0] < 0.8  # the roots turn real just short of the fold
+    assert "but that does not last" in harvest.cautions["unstable"]
 
 
 def test_of_two_equal_peaks_the_lesser_effort_is_best():

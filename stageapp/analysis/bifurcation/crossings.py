@@ -1,7 +1,7 @@
 """Finds where characteristic roots cross the imaginary axis along a curve of equilibria.
 
 The roots to the right of the axis are counted at each vertex, block by block, and each change
-of count is located by bisection. More vertices go wherever a root comes near and turns back.
+of count is closed in on from both sides. More vertices go where a root comes near and turns back.
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ from stageapp.task import Task
 MOST_GROWING = 100  # roots, beyond which pairs that cross are not located
 _REFINEMENTS = 9
 _LOCATED = 1e-13
+_FIRST_DOUBT, _MOST_DOUBT = 0.04, 0.25
 _STRAIGHT = 1e-7  # over this length the curve is its chord, to rounding
 
 
@@ -66,9 +67,15 @@ def find_crossings(curve: Curve, task: Task | None = None) -> list[Crossing]:
             points = np.array([curve.at(position).point for position in positions])
             samples += _samples(linear_at(curve, points), block, positions, points, task)
             samples.sort(key=lambda sample: sample.position)
+        is_absent = not curve.face.free[block[block < linear.visible]].any()
         for before, after in pairwise(samples):
-            usual = max(before.margin, after.margin)
-            crossings += _bisect(curve, block, before, after, usual, task)
+            # Where absent populations can invade on both sides, a further pair of roots would only
+            # have them oscillate about zero.
+            if not (
+                is_absent and before.roots * after.roots and (after.roots - before.roots) % 2 == 0
+            ):
+                usual = max(before.margin, after.margin)
+                crossings += _located(curve, block, before, after, usual, task)
     return sorted(crossings, key=lambda crossing: crossing.position)
 
 
@@ -101,10 +108,17 @@ def _doubtful(samples: list[_Sample]) -> Floats:
     return np.asarray((positions[:-1] + lengths / 2)[doubtful])
 
 
-def _bisect(
-    curve: Curve, block: Indices, before: _Sample, after: _Sample, usual: float, task: Task | None
+def _located(
+    curve: Curve,
+    block: Indices,
+    before: _Sample,
+    after: _Sample,
+    usual: float,
+    task: Task | None,
+    doubt: float = _FIRST_DOUBT,
 ) -> Iterator[Crossing]:
-    """`usual` is the margin that the search began with."""
+    """`usual` is the margin that the search began with. The margins say where the root crosses,
+    to within `doubt` of the bracket, and a count goes on each side of that."""
     change = after.roots - before.roots
     if not change or (change % 2 == 0 and min(before.roots, after.roots) >= MOST_GROWING):
         return
@@ -117,16 +131,18 @@ def _bisect(
     is_open = gap[:-1].max(initial=0) > _LOCATED or gap[-1] > _LOCATED * size + np.spacing(
         after.point[-1]
     )
-    for share in (0.5, 0.25) if is_open else ():
-        position = before.position + share * (after.position - before.position)
-        on_chord = before.point + share * (after.point - before.point)
-        point = (on_chord if gap.max() < _STRAIGHT * size else curve.at(position).point)[None, :]
-        if (point == before.point).all() or (point == after.point).all():
-            break
-        # With no sure count there, the root is on the axis: try beside it.
-        for middle in _samples(linear_at(curve, point), block, np.array([position]), point):
-            yield from _bisect(curve, block, before, middle, usual, task)
-            yield from _bisect(curve, block, middle, after, usual, task)
+    aim = before.margin / (before.margin + after.margin + 1e-300)
+    doubt = max(doubt, 0.3 * _LOCATED * size / (gap.max() + 1e-300))
+    aimed = [share for share in (aim - doubt, aim + doubt) if 0 < share < 1 and doubt < _MOST_DOUBT]
+    # With no sure count at a place, the root is on the axis there: try beside it.
+    for shares in filter(None, (aimed, [0.5], [0.25]) if is_open else ()):
+        inside = _between(curve, block, before, after, shares, gap.max() < _STRAIGHT * size)
+        for first, second in pairwise([before, *inside, after] if inside else []):
+            kept = (second.position - first.position) / (after.position - before.position or 1)
+            was_right = shares is aimed and kept < 2.1 * doubt
+            next_doubt = doubt / 3 if was_right else 8 * doubt if shares is aimed else _FIRST_DOUBT
+            yield from _located(curve, block, first, second, usual, task, next_doubt)
+        if inside:
             return
     nearer = min(before, after, key=lambda sample: sample.margin)
     margin = max(before.margin, after.margin)
@@ -137,4 +153,28 @@ def _bisect(
         change,
         nearer.frequency if nearer.frequency > 1e3 * margin else 0.0,
         is_jump=not is_open and margin > 1e-3 * usual,
+    )
+
+
+def _between(
+    curve: Curve,
+    block: Indices,
+    before: _Sample,
+    after: _Sample,
+    shares: list[float],
+    is_straight: bool,
+) -> list[_Sample]:
+    along = np.array(shares)
+    positions = before.position + along * (after.position - before.position)
+    points = before.point + along[:, None] * (after.point - before.point)
+    if not is_straight:
+        points = np.array([curve.at(position).point for position in positions.tolist()])
+    is_new = (points != before.point).any(axis=1) & (points != after.point).any(axis=1)
+    if not is_new.all():
+        return []
+    found = _samples(linear_at(curve, points), block, positions, points)
+    counts = [each.roots for each in (before, *found, after)]
+    # So close together, counts that go back and forth are rounding.
+    return (
+        found[:1] if is_straight and counts not in (sorted(counts), sorted(counts)[::-1]) else found
     )

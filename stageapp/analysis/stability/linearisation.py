@@ -56,8 +56,10 @@ class Linear:
 
     def count(self, line: float = 0.0, task: Task | None = None) -> Counts:
         """The roots to the right of a line."""
-        found, steep = self._count(line, task), self.repels_at_once
-        found.counts[steep], found.margins[steep] = 1, 1e100
+        found = self._count(line, task)
+        if found.counts.min(initial=0) < 0:  # as it is wherever a slope is infinite
+            steep = self.repels_at_once
+            found.counts[steep], found.margins[steep] = 1, 1e100
         return found
 
     def _count(self, line: float, task: Task | None) -> Counts:
