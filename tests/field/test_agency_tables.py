@@ -269,6 +269,7 @@ def test_years_as_they_are_written(years, note):
         ("season,n\n97/98,n/a\n98/99,2", "season,n\n1997,\n1998,2\n"),
         ("a,b,\nx,y,2001\n1,2,2002\n3,4,2003", "a,b,column 3\n,,2001\n1,2,2002\n3,4,2003\n"),
         (YEARS + ",2.5", YEARS),
+        ("year,s,n\n2001,A,1\n,B,2\n,C,3", "year,s,n\n2001,A,1\n2001,B,2\n2001,C,3\n"),
         (YEARS + ",,,7", YEARS),
         ("season,n\n98/99,1\n99/2000,2", "season,n\n1998,1\n1999,2\n"),
         ("year,n\n98,1\n99,2\n00,3", "year,n\n1998,1\n1999,2\n2000,3\n"),

@@ -93,7 +93,7 @@ def test_a_year_and_a_part_of_it(name, parts, fractions):
     text = f"year,{name},n\n" + "\n".join(f"2001,{part},5" for part in parts)
     for time in (f"year+{name}", read_pasted(text).time_column if name != "period" else None):
         if time:
-            times = survey_of(text, time, unit="year").series[0].times
+            times = survey_of(text, time).series[0].times
             assert times - 2001 == pytest.approx(fractions)
 
 

@@ -46,6 +46,8 @@ def read_clock(table: Table, choices: ColumnMap, model_unit: str | None, notes: 
         name = first.name
         notes += _doubts_about_numbers(name, times := numbers_of(first))
         return Clock(times, name[:1].upper() + name[1:] if len(name) > 1 else name, unit, parts)
+    if len(parts) == 2 and not unit:
+        unit = _named_unit(first)
     if unit not in TIME_UNITS:
         raise StageAppError(
             f"'{choices.time}' holds dates, and the model does not say which unit of time it uses. "

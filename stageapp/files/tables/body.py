@@ -212,14 +212,15 @@ def _bare_totals(
     totals: list[int] = []
     group = whole = [0.0] * len(columns)
     count = 0
-    has_one_blank = sum(cell_at(row, times[0]) == "" for row in rows) == 1
+    blanks = sum(cell_at(row, times[0]) == "" for row in rows)
     for index, row in enumerate(rows):
         values = [readings(as_text(cell_at(row, j)))[0] or 0.0 for j in columns]
-        is_last = index == len(rows) - 1 and index >= 2
+        # Where other rows lack a time too, a blank in the last one says nothing.
+        is_last = index == len(rows) - 1 and index >= 2 and blanks == len(totals) + 1
         has_no_time = all(cell_at(row, j) == "" for j in times)
         is_bare = has_no_time and (is_last or not any(map(is_text, row)))
         sums = [group] * (count >= 2) + [whole] * is_last
-        if is_last and has_one_blank:
+        if is_last and blanks == 1:
             sums.append([each / index for each in whole])
         # Before the end, one column could match by chance.
         enough = any if is_last else all
