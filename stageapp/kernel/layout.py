@@ -50,6 +50,7 @@ class Status(IntEnum):
     FUTURE = 9
     CHATTER = 10
     STALLED = 11
+    NEEDS_ROOT_COUNT = 12
 
 
 class Watch(IntEnum):
@@ -155,6 +156,7 @@ class Run(ctypes.Structure):
     highs: Doubles
     samples: Doubles  # five rows, each as `watch` writes it; the first is at (t, y)
     is_settled: int
+    has_held: int  # a switch or a quota has recorded a share
     has_stepped: int  # since the modes were set, so that the state got where it is by itself
     next_timed_event: float
     scan_length: float

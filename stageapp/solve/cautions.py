@@ -28,8 +28,6 @@ def at_zero(integration: Integration, program: Program) -> AtZero:
 
 
 def warnings_of(events: AtZero) -> tuple[str, ...]:
-    if not any(events):
-        return ()
     warnings = [
         f"{name} goes negative near t = {number(time)}. The run is not clipped, so from there "
         "on it describes no real population."

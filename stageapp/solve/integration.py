@@ -1,5 +1,6 @@
 """One run of the kernel, with the memory that it works in."""
 
+import ctypes
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,7 +18,6 @@ _FIRST_RECORD_NUMBERS = 12_000  # small enough for the allocator to reuse its me
 _FIRST_BREAKS = 64
 _GROWTH = 3
 _STEPS_TIMES_STATES_PER_CALL = 40_000  # some milliseconds, between looks at the task
-_PATIENCE = 15
 _STATUSES = list(Status)
 
 
@@ -37,17 +37,15 @@ class Integration:
         self.workspace = system.workspace.copy()
         self.workspace[: len(values)] = values
         self.run = run = Run.from_buffer_copy(system.template)
-        self.address = address_of(run)
-        base = address_of(self.workspace)
-        for name, offset in system.byte_offsets:
-            setattr(run, name, base + offset)
+        self.address = ctypes.addressof(run)
+        base, words = address_of(self.workspace), memoryview(run).cast("B").cast("q")
+        for word, offset in system.pointers:  # quicker than by name
+            words[word] = base + offset
         run.width = width
         run.start, run.until = span
         run.t = span[0]
         run.rtol, run.atol = tolerances
         run.scan_length = (span[1] - span[0]) * 1e-6
-        run.contraction = 1e100
-        run.patience = _PATIENCE
         run.budget = _STEPS_TIMES_STATES_PER_CALL // (width + 3) + 1
         stride = PIECE_HEADER + COEFFICIENTS * width
         self._use_record(np.empty((_FIRST_RECORD_NUMBERS // stride + 8, stride)))
@@ -113,6 +111,8 @@ class Integration:
                 self._copy_breaks(self.breaks)
             elif status is Status.NEEDS_JACOBIAN:
                 self._allow_implicit_steps()
+            elif status is Status.NEEDS_ROOT_COUNT:
+                self._allow_root_counts()
             else:
                 return status
 
@@ -130,11 +130,15 @@ class Integration:
         )
         run.matrices, run.factors, run.pivots = map(address_of, self._implicit)
         run.jacobian = self.system.jacobian.address
-        count = run.lag_count + 1
-        self._terms = terms = np.zeros((2, count * (n * n + 1)))
+        self._terms = np.zeros((2, (run.lag_count + 1) * (n * n + 1)))
+        run.terms = address_of(self._terms)
+        run.counted_terms = run.terms + self._terms.nbytes // 2
+
+    def _allow_root_counts(self) -> None:
+        run, terms = self.run, self._terms
+        n, count = run.n, run.lag_count + 1
         matrices = terms[0, :-count].reshape(1, count, n, n)
         self._counting = counting = Counting(matrices, terms[0, -count:], 0.0)
-        run.terms, run.counted_terms = address_of(terms[0]), address_of(terms[1])
         run.root_count = address_of(counting.job)
         run.unstable_count, run.unstable_size = counting.job.counts, counting.job.sizes
         run.sharpness = counting.job.sharpness

@@ -138,6 +138,8 @@ class Lowering:
                 return self._read(each.data, first)
             case "schedule":
                 return self._watch(Watch.SCHEDULE, first, self._schedules.index(each.data))
+            case "floored":
+                return apply("max", first, last)
             case "share":
                 since = self._lag(first)
                 return node("past", (first, since), (SLOPE_LAG, self._index[each.data]))

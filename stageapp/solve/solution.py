@@ -51,10 +51,14 @@ class Solution:
         self.names = program.names
         self.start = start
         self.end: float = integration.run.t
-        events = at_zero(integration, program)
-        self.emptied_at, self.underflowed_at = events.emptied_at, events.underflowed_at
-        self.negative_at = events.negative_at
-        self._cautions = program.standing_warnings + warnings_of(events)
+        self.negative_at: dict[str, float] = {}
+        self.emptied_at: dict[str, float] = {}
+        self.underflowed_at: dict[str, float] = {}
+        self._cautions = program.standing_warnings
+        if integration.run.has_met_zero:
+            events = at_zero(integration, program)
+            self.negative_at, self.emptied_at, self.underflowed_at = events
+            self._cautions += warnings_of(events)
         self._program = program
         self._values = integration.workspace  # its first part, which no run changes
         self._pieces = integration.pieces

@@ -14,6 +14,7 @@ from stageapp.model.native import INPUTS, MODES, WINDOW, Routine
 from stageapp.solve.gauges import gauges, pinned_state
 from stageapp.solve.lowering import Lowering, reads_in
 
+_PATIENCE = 15
 _PER_SWITCH = (
     *("lower_modes", "leaders", "senses", "degrees", "shares", "former_regimes", "arrivals"),
     *("sliders", "pull_pivots", "share_changes", "fallbacks"),
@@ -86,6 +87,8 @@ class System:
             gauge=self._gauge.address if self._gauge else 0,
             count_roots=kernel().count_roots_address,
             tightening=1.0,
+            contraction=1e100,
+            patience=_PATIENCE,
             counted_step=np.inf,
             last_count=-np.inf,
             n=n,
@@ -114,7 +117,8 @@ class System:
         self.parts = {
             name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)
         }
-        self.byte_offsets = [(name, 8 * part.start) for name, part in self.parts.items()]
+        # Which word of a `Run` points to each part, and how many bytes into the workspace.
+        self.pointers = [(getattr(Run, k).offset // 8, 8 * v.start) for k, v in self.parts.items()]
         self.workspace = np.zeros(ends[-1] + 1)
         for name in _FIRST_TIMES:
             self.workspace[self.parts[name]] = np.inf

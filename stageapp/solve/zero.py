@@ -9,6 +9,8 @@ from stageapp.model.expression import (
     ZERO,
     Expr,
     apply,
+    const,
+    node,
     rewrite,
     state,
     substitute,
@@ -110,15 +112,18 @@ def as_taken(expression: Expr, catches: Mapping[str, Expr], taken: Mapping[str, 
 def defined_at_zero(
     expressions: Sequence[Expr], populations: Collection[Hashable], quotas: Collection[Hashable]
 ) -> list[Expr]:
-    """A step that ends at zero looks a little beyond, where roots and logarithms have no value."""
+    """A step that ends at zero looks a little beyond, where roots and logarithms have no value.
 
-    def floored(argument: Expr, names: Collection[Hashable], floor: Expr | float) -> Expr:
+    So populations in them are read through `floored` nodes: maxima that are no switches.
+    """
+
+    def floored(argument: Expr, names: Collection[Hashable], floor: Expr) -> Expr:
         reads = [each for each in walk([argument]) if each.op == "state" and each.data in names]
-        return substitute([argument], {read: -apply("clamp", -read, -floor) for read in reads})[0]
+        return substitute([argument], {read: node("floored", (floor, read)) for read in reads})[0]
 
     def rule(each: Expr) -> Expr | None:
         if each.op in ("log", "log10") and quotas:
-            return apply(each.op, floored(each.args[0], quotas, _TRACE))
+            return apply(each.op, floored(each.args[0], quotas, const(_TRACE)))
         if each.op not in ("sqrt", "pow") or not vanishes_without(each.args[0], populations):
             return None
         base, *exponent = each.args

@@ -6,15 +6,15 @@ from stageapp.kernel.layout import STAGES, Run, Status
 from stageapp.kernel.source import control
 from stageapp.kernel.source.explicit import explicit_step
 from stageapp.kernel.source.implicit import implicit_step
-from stageapp.kernel.source.instability import longest_implicit_step
+from stageapp.kernel.source.instability import limit_implicit_step
 from stageapp.kernel.source.modes import settle
-from stageapp.kernel.source.record import piece_at, rates, resolution, value
+from stageapp.kernel.source.record import piece_at, quartic, rates, resolution, value
 from stageapp.kernel.source.scan import first_crossing
 from stageapp.kernel.source.sliding import return_to_thresholds
 from stageapp.kernel.source.steepness import probe_steepness
-from stageapp.kernel.source.support import copy, native, offset
+from stageapp.kernel.source.support import copy, native, offset, out_of_line
 from stageapp.kernel.source.switching import rapid_interval
-from stageapp.kernel.source.zero import is_near_zero, note_if_negative, stop_at_zero
+from stageapp.kernel.source.zero import may_meet_zero, note_negatives, stop_at_zero
 
 LARGEST = 1e200
 STRETCH = 1.05  # a step may grow by this much to reach an event
@@ -45,9 +45,11 @@ def advance(run: Run) -> int:
             return Status.BREAKS_FULL.value
         if run.is_implicit and not run.jacobian:
             return Status.NEEDS_JACOBIAN.value
-        budget -= 1
         if run.is_implicit:
-            run.h = min(run.h, longest_implicit_step(run))
+            if not limit_implicit_step(run):
+                return Status.NEEDS_ROOT_COUNT.value
+            run.h = min(run.h, run.resolving_step)
+        budget -= 1
         status = _take_step(run)
         run.steps_to_probe -= 1
         if run.steps_to_probe <= 0 and status == Status.RUNNING:
@@ -62,7 +64,7 @@ def _take_step(run: Run) -> int:
     if run.next_timed_event < goal - resolution(run):
         goal = run.next_timed_event
     # A crossing this near the end of a step is reached along the step's own piece.
-    window = min(1e-3, 0.1 * math.sqrt(run.rtol))
+    window = min(1e-3, 0.1 * math.sqrt(run.rtol)) if run.scanned_count else 0.0
     crossing, aims, was_rejected = math.inf, 0, False
     while True:
         target = min(goal, crossing)
@@ -101,15 +103,14 @@ def _accept(run: Run, end: float, has_crossed: bool) -> int:
     meets_zero = False
     for i in range(run.first_share):
         run.y[i] = value(piece, i, end) if has_crossed else run.y_next[i]
-        if is_near_zero(run, i):
-            meets_zero = True
         if not abs(run.y[i]) < LARGEST:
             run.culprit = i
             return Status.BLOW_UP.value
         run.peaks[i] = max(run.peaks[i], abs(run.y[i]))
-        if run.is_population[i]:
-            note_if_negative(run, i, (run.t + end) / 2, value(piece, i, (run.t + end) / 2))
-            note_if_negative(run, i, end, run.y[i])
+        if run.can_fade[i] and may_meet_zero(quartic(piece, i), run.tolerance[i]):
+            meets_zero = True
+    if meets_zero:
+        note_negatives(run, end)
     run.piece_count += 1
     run.t = end
     was_implicit = run.is_implicit
@@ -138,6 +139,7 @@ def _accept(run: Run, end: float, has_crossed: bool) -> int:
 @native
 def _diagnose(run: Run) -> int:
     """Why no step is short enough."""
+    out_of_line()
     for i in range(run.n):
         growth = run.k[i] / run.y[i]
         if abs(run.y[i]) >= run.peaks[i] and growth * abs(run.t - run.start) > 1e6:

@@ -12,7 +12,7 @@ import numpy as np
 from stageapp.kernel.layout import Doubles, Run
 from stageapp.kernel.source.linear import factorise, size, solve
 from stageapp.kernel.source.record import guess_piece, piece_at, quartic, rates
-from stageapp.kernel.source.support import call_routine, copy, native, offset
+from stageapp.kernel.source.support import call_routine, copy, native, offset, out_of_line
 from stageapp.kernel.source.tolerance import in_tolerances, set_tolerances
 
 NODES = 4
@@ -38,6 +38,7 @@ NUDGE = 1e-7  # for a derivative by differences
 @native
 def implicit_step(run: Run) -> float:
     """Fills the step's piece and `y_next`. Returns the error in tolerances."""
+    out_of_line()
     guess_piece(run)
     if not _factorise(run):
         return math.inf
@@ -58,6 +59,7 @@ def implicit_step(run: Run) -> float:
 @native
 def fill_jacobian(run: Run, out: Doubles) -> None:
     """By the present states, and by those that are read through the lags marked as short."""
+    out_of_line()
     n = run.n
     if run.sliding_count:
         # The shares move with the states, which the compiled Jacobian does not know.

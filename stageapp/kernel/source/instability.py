@@ -12,7 +12,7 @@ from stageapp.kernel.source.control import mark_lag
 from stageapp.kernel.source.implicit import fill_jacobian
 from stageapp.kernel.source.linear import is_m_matrix
 from stageapp.kernel.source.record import guess_piece
-from stageapp.kernel.source.support import call_entry, copy, native, offset
+from stageapp.kernel.source.support import call_entry, copy, native, offset, out_of_line
 
 RESOLVED = 1.5  # step × |root|; such a step loses a few parts in 100,000 of an oscillation
 LOOKS = 40  # in the run's span, at least
@@ -24,27 +24,28 @@ ENOUGH_CHANGE, LITTLE_CHANGE, LONG_IN_LOOKS = 0.5, 1e-4, 10
 
 
 @native
-def longest_implicit_step(run: Run) -> float:
+def limit_implicit_step(run: Run) -> bool:
+    """Updates `resolving_step`. False if that needs a `root_count`, and there is none yet."""
     run.steps_to_look -= 1
     span = run.until - run.start
     if run.steps_to_look > 0 and run.t < run.last_look + span / LOOKS:
-        return run.resolving_step
+        return True
     _linearise(run, 1 / span)
-    change = LITTLE_CHANGE
-    if run.counted_step == math.inf and run.t < run.last_count + LONG_IN_LOOKS * span / LOOKS:
-        change = ENOUGH_CHANGE / max(run.sharpness[0], ENOUGH_CHANGE)
-    run.last_look, run.steps_to_look, run.resolving_step = run.t, STEPS_BETWEEN_LOOKS, math.inf
+    run.resolving_step = math.inf
     if _may_be_unstable(run, RESOLVED / max(run.h, span / LOOKS)):
-        if _has_changed(run, change):
+        if not run.root_count:
+            return False
+        if _has_changed(run):
             _count(run)
         run.resolving_step = run.counted_step
-    if run.resolving_step < math.inf:
-        run.steps_to_look = UNSTABLE_STEPS_BETWEEN_LOOKS
-    return run.resolving_step
+    is_unstable, run.last_look = run.resolving_step < math.inf, run.t
+    run.steps_to_look = UNSTABLE_STEPS_BETWEEN_LOOKS if is_unstable else STEPS_BETWEEN_LOOKS
+    return True
 
 
 @native
 def _count(run: Run) -> None:
+    out_of_line()
     copy(run.terms, run.counted_terms, _entry_count(run))
     call_entry(run.count_roots, run.root_count)
     run.last_count, run.counted_step = run.t, math.inf
@@ -61,6 +62,7 @@ def _entry_count(run: Run) -> int:
 @native
 def _linearise(run: Run, negligible: float) -> None:
     """Growth at a `negligible` rate is taken off, so that tallies and totals count as stable."""
+    out_of_line()
     n, present = run.n, run.terms
     delays = offset(run.terms, (run.lag_count + 1) * n * n)
     guess_piece(run)
@@ -96,7 +98,10 @@ def _may_be_unstable(run: Run, least: float) -> bool:
 
 
 @native
-def _has_changed(run: Run, share: float) -> bool:
+def _has_changed(run: Run) -> bool:
+    share, long = LITTLE_CHANGE, LONG_IN_LOOKS * (run.until - run.start) / LOOKS
+    if run.counted_step == math.inf and run.t < run.last_count + long:
+        share = ENOUGH_CHANGE / max(run.sharpness[0], ENOUGH_CHANGE)
     for entry in range(_entry_count(run)):
         now, then = run.terms[entry], run.counted_terms[entry]
         if abs(now - then) > share * min(abs(now), abs(then)):

@@ -10,7 +10,14 @@ import numpy as np
 from stageapp.kernel.layout import NO_BREAK, Doubles, Run, Status, Watch
 from stageapp.kernel.source.record import rates, resolution, schedule_at
 from stageapp.kernel.source.sliding import hold, return_to_thresholds
-from stageapp.kernel.source.support import EPSILON, call_routine, count_up_to, native, offset
+from stageapp.kernel.source.support import (
+    EPSILON,
+    call_routine,
+    count_up_to,
+    native,
+    offset,
+    out_of_line,
+)
 from stageapp.kernel.source.switching import choose_slides, note_speeds, remember_crossings
 from stageapp.kernel.source.zero import classify_quota
 
@@ -25,6 +32,7 @@ def observe(run: Run, time: float, y: Doubles, out: Doubles) -> None:
 
 @native
 def _observe_sliding(run: Run, time: float, y: Doubles, out: Doubles) -> None:
+    out_of_line()
     hold(run, time, y)
     call_routine(run.watch, run, time, y, run.values, run.modes, out)
     for switch in range(run.switch_count):
@@ -42,10 +50,11 @@ def is_inside(run: Run, watch: int, g: float) -> bool:
 @native
 def settle(run: Run) -> int:
     """Brings the modes, the breaks and the first stage up to date at (t, y)."""
+    out_of_line()
     run.has_guess = 0
     count, former_rates = run.watch_count, offset(run.k, 3 * run.n)
-    has_shares, is_under_way = run.first_share < run.n, run.is_settled or run.t > run.start
-    if has_shares and is_under_way:
+    has_shares, is_under_way = run.has_held != 0, run.is_settled or run.t > run.start
+    if has_shares:
         rates(run, run.t, run.y, former_rates)
     if run.switch_count:
         note_speeds(run)
@@ -56,7 +65,7 @@ def settle(run: Run) -> int:
             changed, order = True, 1
             for _ in range(2 if run.sliding_count else 0):  # a first push may be a long one
                 return_to_thresholds(run)
-        if not changed and has_shares and is_under_way and _has_jumped(run, former_rates):
+        if not changed and has_shares and _has_jumped(run, former_rates):
             changed, order, has_shares = True, 1, False
         if not changed:
             break

@@ -13,6 +13,7 @@ from stageapp.kernel.source.support import (
     count_up_to,
     native,
     offset,
+    out_of_line,
     store_address,
 )
 from stageapp.model.native import COEFFICIENTS, PIECE_HEADER, SLOPE_LAG, WINDOW
@@ -162,6 +163,7 @@ def read_past(run: Run, lag: int, state: int, time: float, now: float, current: 
 @native
 def _read_slope(run: Run, state: int, time: float, now: float, since: float) -> float:
     """A slope may jump at a break, so it is read between the one at `since` and the next."""
+    out_of_line()
     if time != time:
         return time
     passed = count_up_to(run.break_times, run.break_count, since)

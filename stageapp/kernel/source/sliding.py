@@ -8,7 +8,7 @@ import math
 
 from stageapp.kernel.layout import SHARE_OFFSET, Doubles, Gauge, Run
 from stageapp.kernel.source.linear import factorise, solve
-from stageapp.kernel.source.support import call_routine, native, offset
+from stageapp.kernel.source.support import call_routine, native, offset, out_of_line
 
 NUDGE = 1e-4  # of a share. Rates are mostly linear in it, so this need not be small
 SOLVED = 1e-11
@@ -47,6 +47,7 @@ def hold(run: Run, time: float, y: Doubles) -> bool:
 
     The model is only tried with shares from 0 to 1. One that lies beyond is extrapolated.
     """
+    out_of_line()
     count, moved, is_solved = run.sliding_count, math.inf, False
     for iteration in range(MOST_ITERATIONS):
         for place in range(count):
@@ -114,6 +115,7 @@ def _solve_for_row(run: Run, below: int) -> None:
 
 @native
 def sliding_rates(run: Run, time: float, y: Doubles, out: Doubles) -> None:
+    out_of_line()
     hold(run, time, y)
     call_routine(run.rates, run, time, y, run.values, run.modes, out)
     for switch in range(run.switch_count):
@@ -127,6 +129,7 @@ def sliding_rates(run: Run, time: float, y: Doubles, out: Doubles) -> None:
 @native
 def return_to_thresholds(run: Run) -> None:
     """Undoes the drift of one step, by a push in the directions in which the switches act."""
+    out_of_line()
     if not hold(run, run.t, run.y):
         return
     _solve_for_row(run, 1)

@@ -7,7 +7,7 @@ Once the rule is resolved the model is merely stiff.
 from stageapp.kernel.layout import Run
 from stageapp.kernel.source.control import WORTH_SWITCHING
 from stageapp.kernel.source.record import piece_at, quartic, rates
-from stageapp.kernel.source.support import copy, native, offset
+from stageapp.kernel.source.support import copy, native, offset, out_of_line
 
 STEPS_BETWEEN_PROBES = 40
 VOTES = 25  # more steps than a run takes to pass through such a rule
@@ -21,6 +21,7 @@ TIGHTEST = 1e-14
 @native
 def probe_steepness(run: Run) -> None:
     """Call it after a step, when `steps_to_probe` has run out."""
+    out_of_line()
     if _is_caught(run):
         run.steep_votes += 1
     else:

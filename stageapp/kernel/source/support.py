@@ -67,6 +67,16 @@ def _store_address(typing_context: Any, target: Any, pointer: Any) -> Any:
     return types.void(target, pointer), emit
 
 
+def _out_of_line(typing_context: Any) -> Any:
+    """Keeps the calling function apart from its callers, whose usual path it would slow."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.function.attributes.add("noinline")
+
+    return types.void(), emit
+
+
+out_of_line = intrinsic(_out_of_line)
 offset = intrinsic(_offset)
 store_address = intrinsic(_store_address)
 call_routine = intrinsic(_call_routine)

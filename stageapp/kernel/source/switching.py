@@ -11,7 +11,7 @@ import numpy as np
 from stageapp.kernel.layout import Gauge, Run
 from stageapp.kernel.source.record import resolution
 from stageapp.kernel.source.sliding import gauge, hold, reading, set_share, within_unit
-from stageapp.kernel.source.support import EPSILON, native
+from stageapp.kernel.source.support import EPSILON, native, out_of_line
 
 # A slide ends when its share is this far out of range. To begin, it must be well within that.
 SLACK = 1e-9
@@ -57,6 +57,7 @@ def _way(run: Run, switch: int) -> int:
 @native
 def choose_slides(run: Run) -> bool:
     """True if anything changed."""
+    out_of_line()
     for switch in range(run.switch_count):
         run.former_regimes[switch] = _regime(run, switch)
     if not _end_spiral(run):
@@ -101,6 +102,7 @@ def _free_leaders(run: Run) -> int:
 @native
 def _slide_together(run: Run) -> bool:
     """For switches that turn each other in a circle: all of them slide, or nothing changes."""
+    out_of_line()
     count = run.sliding_count + _free_leaders(run)
     if count < 2:
         return False
@@ -167,6 +169,7 @@ def _regime(run: Run, switch: int) -> float:
 @native
 def _find_thresholds(run: Run, moment: float) -> None:
     """Gives each switch its leader. Those that slid in the plain way go on doing so, for now."""
+    out_of_line()
     gauges = run.gauges
     gauge(run, run.t, run.y, gauges)
     run.sliding_count = 0
@@ -219,11 +222,13 @@ def _begin_slide(run: Run, switch: int, degree: int, share: float) -> None:
     run.degrees[switch], run.shares[switch] = degree, share
     run.sliders[run.sliding_count] = switch
     run.sliding_count += 1
+    run.has_held = 1
 
 
 @native
 def _drop_unheld(run: Run) -> None:
     """Ends slides, the most hopeless first, until every share is in range."""
+    out_of_line()
     while run.sliding_count:
         worst, most = run.sliding_count - 1, SLACK / 2
         if hold(run, run.t, run.y):
@@ -243,6 +248,7 @@ def _drop_unheld(run: Run) -> None:
 @native
 def _try_side(run: Run, switch: int, share: float) -> tuple[float, float]:
     """The speed and the acceleration across the threshold, while the other slides go on."""
+    out_of_line()
     set_share(run, switch, share)
     if run.sliding_count:
         hold(run, run.t, run.y)
@@ -303,7 +309,8 @@ def _has_closed_in(run: Run, switch: int, speed: float, bend: float) -> bool:
 @native
 def _set_intervals(run: Run) -> None:
     """A sliding switch watches its share. The others must pass their threshold beyond rounding."""
-    gauge(run, run.t, run.y, run.gauges)
+    if run.sliding_count or _free_leaders(run):
+        gauge(run, run.t, run.y, run.gauges)
     for switch in range(run.switch_count):
         leader, watch = run.leaders[switch], run.switch_watches[switch]
         if leader == AWAY:

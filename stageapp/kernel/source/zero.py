@@ -3,8 +3,8 @@
 import math
 
 from stageapp.kernel.layout import HELD, Doubles, Run
-from stageapp.kernel.source.record import piece_at, quartic, rates
-from stageapp.kernel.source.support import native, offset
+from stageapp.kernel.source.record import piece_at, quartic, rates, value
+from stageapp.kernel.source.support import native, offset, out_of_line
 from stageapp.kernel.source.switching import SLACK
 from stageapp.model.native import COEFFICIENTS
 
@@ -32,6 +32,7 @@ def classify_quota(run: Run, watch: int, has_left: bool) -> None:
         mode, low, high = 0.0, -math.inf, LEAST_FLOAT
     elif run.y[state] == 0 and share < 1:
         mode, low, high = HELD, -SLACK, 1 + SLACK
+        run.has_held = 1
         _note(run, run.emptied_times, state, run.t)
     else:
         mode, low, high = 1.0, 0.0, math.inf
@@ -39,25 +40,33 @@ def classify_quota(run: Run, watch: int, has_left: bool) -> None:
 
 
 @native
-def note_if_negative(run: Run, state: int, time: float, size: float) -> None:
-    if size < 0 and size < -NEGATIVE_TOLERANCES * (run.atol + run.rtol * run.peaks[state]):
-        _note(run, run.negative_times, state, time)
+def may_meet_zero(c: Doubles, tolerance: float) -> bool:
+    """A quick test of a step's piece, which spares most steps all that follows."""
+    return c[0] - tolerance - TOO_SMALL < (abs(c[1]) + abs(c[2])) + (abs(c[3]) + abs(c[4]))
 
 
 @native
-def is_near_zero(run: Run, state: int) -> bool:
-    return run.y[state] < run.tolerance[state] + TOO_SMALL and run.can_fade[state] != 0
+def note_negatives(run: Run, end: float) -> None:
+    """In the middle and at the end of the step being accepted."""
+    piece, middle = piece_at(run, run.piece_count), (run.t + end) / 2
+    for i in range(run.first_share):
+        least = -NEGATIVE_TOLERANCES * (run.atol + run.rtol * run.peaks[i])
+        if run.is_population[i] and value(piece, i, middle) < least:
+            _note(run, run.negative_times, i, middle)
+        elif run.is_population[i] and run.y[i] < least:
+            _note(run, run.negative_times, i, end)
 
 
 @native
 def stop_at_zero(run: Run) -> bool:
     """After a step, puts at zero what has underflowed, or has arrived there with a zero rate."""
+    out_of_line()
     piece, trial = piece_at(run, run.piece_count - 1), offset(run.k, run.n)
     run.has_guess = 0
     has_stopped = False
     for i in range(run.n):
         before, after = quartic(piece, i)[0], run.y[i]
-        if not is_near_zero(run, i):
+        if not (run.can_fade[i] and after < run.tolerance[i] + TOO_SMALL):
             continue
         if not (after < min(before, TOO_SMALL) and (before > 0 or after > -TOO_SMALL)):
             if after >= 0 and 0 < before < run.tolerance[i] and _may_dip(quartic(piece, i)):
