@@ -93,3 +93,10 @@ def test_a_catch_of_zero_is_no_lasting_catch():
     harvest = stageapp.best_yield("hutchinson", parameters={"q": 0})
     assert summary.headline(harvest) == "No value of E gives a lasting catch."
     assert all(isinstance(each, str) for each in summary.cautions(harvest))
+
+
+def test_the_threshold_is_that_of_the_conserved_level_that_the_history_selects():
+    # Half a juvenile too many is there for ever, and crowds the adults.
+    stages = {"J": ("2*A - 2*A(t - 1)", 0.9), "A": ("2*A(t - 1) - A*(A + J)", 0.2)}
+    collapse = stageapp.best_yield(fishery("A", "E*A", 50, **stages)).collapses["E"]
+    assert collapse.effort == approx(1.5)

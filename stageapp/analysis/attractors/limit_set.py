@@ -4,7 +4,7 @@ import numpy as np
 
 from stageapp.analysis.attractors.census import take_census
 from stageapp.analysis.attractors.classifier import Classifier, Look
-from stageapp.analysis.attractors.starts import beside, consistent, held_at
+from stageapp.analysis.attractors.starts import beside, held_at
 from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics.arrays import Floats
@@ -50,7 +50,7 @@ def limit_set_beside(scenario: Scenario, state: Floats, task: Task) -> LimitSet:
     """Of a run from just beside this state, with a few of everybody."""
     classifier = classifier_of(scenario, task, RTOL)
     start = beside(state, classifier.scales, classifier.is_population, _NUDGE)
-    return _followed(classifier, held_at(consistent(scenario), start), task)
+    return _followed(classifier, held_at(scenario, start), task)
 
 
 def _followed(classifier: Classifier, scenario: Scenario, task: Task) -> LimitSet:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stageapp.analysis.attractors.pattern import PARTS, Stretch
-from stageapp.analysis.attractors.starts import consistent, held_at
+from stageapp.analysis.attractors.starts import held_at
 from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.solve.failure import SimulationError
@@ -85,7 +85,7 @@ class Probes:
         return None
 
     def _growth(self, run: OpenRun, state: Floats, members: Flags, rtol: float) -> Growth | None:
-        scenario = held_at(consistent(run.scenario), state).changed(start=run.time)
+        scenario = held_at(run.scenario, state).changed(start=run.time)
         sizes = np.where(members, np.abs(state), self._scales)
         highest = (sizes / self._scales)[members].max()
         try:

@@ -9,7 +9,7 @@ import numpy as np
 from stageapp.analysis.attractors.census import Census
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.model.model import Model
-from stageapp.model.scenario import Scenario, with_computed_stages
+from stageapp.model.scenario import Scenario
 
 
 def free_states(model: Model) -> list[str]:
@@ -27,10 +27,10 @@ def consistent(scenario: Scenario) -> Scenario:
 
 
 def held_at(scenario: Scenario, state: Floats) -> Scenario:
-    """With this state as the constant history of the free states."""
+    """With this state as the constant history of the free states, and the rest consistent."""
     levels = dict(zip(scenario.model.states, state.tolist(), strict=True))
     history = {name: levels[name] for name in free_states(scenario.model)}
-    return with_computed_stages(scenario).changed(history=history)
+    return consistent(scenario).changed(history=history)
 
 
 def beside(state: Floats, scales: Floats, is_population: Flags, share: float) -> Floats:

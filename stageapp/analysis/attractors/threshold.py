@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from stageapp.analysis.attractors.limit_set import limit_set_beside
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.attractors import LimitSet, Threshold
@@ -35,9 +36,9 @@ def next_threshold(
         is_quiet = point.type in ("border", "pitchfork") and all(point.state.values())
         if point.parameter != 0 and not is_quiet:
             is_above = point.parameter > value
-            beyond = None if diagram.averaged else _tried(scenario, diagram, point, is_above, task)
-            # No run can try the averaged model, so its fold is taken at its word.
-            falls = diagram.averaged and point.type == "fold" and bool(richest.present)
+            beyond = _tried(scenario, diagram, point, is_above, task)
+            # A fold that no run can try is taken at its word.
+            falls = not beyond and point.type == "fold" and bool(richest.present)
             if beyond and beyond.minimum and (point.type == "fold" or not beyond.swings):
                 falls = sum(beyond.minimum) < tolerances.COLLAPSED * sum(point.state.values())
             return Threshold(name, point, is_above, richest.present, beyond, falls)
@@ -55,7 +56,8 @@ def _tried(
     step = min([_BEYOND * abs(point.parameter), *(gap for gap in gaps if gap > 0)])
     with suppress(StageAppError):
         there = scenario.changed({diagram.parameter: point.parameter + way * step})
-        found = limit_set_beside(there, np.array([*point.state.values()]), task)
+        if SteadyProblem(there, averaged=True).can_be_tried:
+            found = limit_set_beside(there, np.array([*point.state.values()]), task)
     _latest = point, found
     return found
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +27,7 @@ from stageapp.model.expression import (
 from stageapp.model.native import INPUTS
 from stageapp.model.scenario import Scenario, require_name
 from stageapp.model.wording import listing
+from stageapp.solve.stage_starts import unmatched_starts
 
 _UNLIKELY = 0.7310586
 
@@ -77,6 +79,14 @@ class SteadyProblem:
                 raise StageAppError(f"{name} is a whole number, so it cannot be varied smoothly.")
             if name in binding_of(given).varying:
                 self.warnings.append(f"{name} varies in time in the run, but is constant here.")
+
+    @cached_property
+    def can_be_tried(self) -> bool:
+        """Whether a run from beside one of its equilibria is a run of this same problem.
+
+        Such a run starts each stage consistently, which may change a conserved quantity.
+        """
+        return not (self.averaged or (self.equations.laws and unmatched_starts(self.scenario)))
 
     def values_with(self, parameters: Mapping[str, ArrayLike]) -> Floats:
         """A row of values for each entry of the arrays, which are for free parameters."""

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from stageapp.analysis.attractors.limit_set import limit_set_beside
-from stageapp.analysis.attractors.starts import consistent, held_at
+from stageapp.analysis.attractors.starts import held_at
 from stageapp.analysis.harvest.efforts import caught_by
 from stageapp.analysis.harvest.lasting import lasts
 from stageapp.analysis.harvest.simulated_fishery import SimulatedFishery
@@ -97,7 +97,7 @@ def find_collapse(
     if not stocks.names:
         return None
     found = _end_of_equilibria(stocks, start, scale)
-    if surface.steady.averaged:  # no run can try that model
+    if not surface.steady.can_be_tried:
         return found
     places = start + (start or scale) * np.concatenate(_STRETCHES[:2])
     places = start + found.margin * _ON_THE_WAY if found else places
@@ -141,7 +141,7 @@ def _tried(
         return found
     if after.kind is AttractorKind.UNDECIDED:
         return replace(found, certain=False)
-    runs = SimulatedFishery(held_at(consistent(scenario), state), surface.names, surface.task)
+    runs = SimulatedFishery(held_at(scenario, state), surface.names, surface.task)
     return runs.collapse(best, effort, beyond)
 
 

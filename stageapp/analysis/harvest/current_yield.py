@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stageapp.analysis.attractors.starts import beside, consistent, held_at
+from stageapp.analysis.attractors.starts import beside, held_at
 from stageapp.analysis.cycles.attractor import find_attractor
 from stageapp.analysis.cycles.diagram import follow_cycles
 from stageapp.analysis.equilibria.find import find_equilibria
@@ -68,7 +68,7 @@ def swings_at(scenario: Scenario, best: Optimum, is_simulated: bool, task: Task)
     for nudge in (_NUDGE, 1e-3):  # a small cycle may have a small basin
         start = beside(centre, np.abs(centre), is_population, nudge)
         with suppress(SimulationError):
-            found = find_attractor(held_at(consistent(scenario), start), quick=True, task=task)
+            found = find_attractor(held_at(scenario, start), quick=True, task=task)
             low, high = (np.array(list(each.values())) for each in (found.minimum, found.maximum))
             is_at_rest = found.kind is AttractorKind.STEADY
             has_left = is_at_rest and not np.allclose(high, centre, rtol=_NUDGE)

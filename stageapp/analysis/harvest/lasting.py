@@ -11,7 +11,7 @@ from collections.abc import Collection
 import numpy as np
 
 from stageapp.analysis.attractors.classifier import Classifier
-from stageapp.analysis.attractors.starts import beside, consistent, held_at
+from stageapp.analysis.attractors.starts import beside, held_at
 from stageapp.analysis.harvest.efforts import caught_by
 from stageapp.analysis.harvest.yield_surface import Samples, YieldSurface
 from stageapp.analysis.numerics.arrays import Floats
@@ -39,8 +39,8 @@ def lasts(surface: YieldSurface, sample: Samples) -> bool:
     caught = {name for effort in surface.names for name in caught_by(model, effort)}
     stocks = caught.intersection(species_in(model, state))
     efforts = dict(zip(surface.names, sample.efforts[0].tolist(), strict=True))
-    scenario = consistent(surface.steady.scenario.changed(efforts))
-    if not stocks or surface.steady.averaged:
+    scenario = surface.steady.scenario.changed(efforts)
+    if not stocks or not surface.steady.can_be_tried:
         return True
     others = surface.at(sample.efforts, sample.states)
     stable = others.sustainable & ~others.cycles

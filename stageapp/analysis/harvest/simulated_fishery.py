@@ -10,7 +10,7 @@ from types import MappingProxyType
 import numpy as np
 
 from stageapp.analysis.attractors.long_run import ROUGHLY, Levels, long_run
-from stageapp.analysis.attractors.starts import consistent, held_at
+from stageapp.analysis.attractors.starts import held_at
 from stageapp.analysis.cycles.attractor import find_attractor
 from stageapp.analysis.equilibria.problem import SteadyProblem, held_constant, quantity_at
 from stageapp.analysis.features import features_of
@@ -221,4 +221,4 @@ class SimulatedFishery:
         """Who lasts from the optimum's means, with only this share of the `stocks`."""
         is_struck = [each.species in stocks for each in self._model.states.values()]
         state = np.array([*best.state.values()]) * np.where(is_struck, share, 1)
-        return self._lasting(held_at(consistent(scenario), state), *steps)
+        return self._lasting(held_at(scenario, state), *steps)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from stageapp.analysis.attractors.long_run import long_run
-from stageapp.analysis.attractors.starts import beside, consistent, held_at
+from stageapp.analysis.attractors.starts import beside, held_at
 from stageapp.analysis.harvest.collapse import find_collapse
 from stageapp.analysis.harvest.fishery import YieldRows
 from stageapp.analysis.harvest.global_optimum import (
@@ -104,6 +104,8 @@ class SteadyFishery:
 
     def keeps_up(self, best: Optimum) -> bool:
         """Whether a run from beside a stable optimum, at a shade less effort, gives its catch."""
+        if not self._surface.steady.can_be_tried:
+            return True
         efforts = _EASED * np.array([[*best.practical.values()]])
         found = self._surface.at(efforts, np.array([[*best.state.values()]]))
         found = found[found.sustainable]
@@ -111,7 +113,7 @@ class SteadyFishery:
             return True
         steady, state = self._surface.steady, found.states[i]
         start = beside(state, steady.scales, ~steady.equations.signed, _NUDGE) * (state != 0)
-        mean = self._mean_catch(held_at(consistent(steady.scenario), start), efforts[0])
+        mean = self._mean_catch(held_at(steady.scenario, start), efforts[0])
         return mean is None or mean > _KEPT * found.catch[i]
 
     def is_caught_in_runs(self) -> bool:
