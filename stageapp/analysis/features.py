@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from stageapp.analysis.numerics.delay_form import delay_form_of
 from stageapp.model.binding import Binding, binding_of
-from stageapp.model.expression import TIME, ZERO, rewrite, substitute, walk
+from stageapp.model.expression import TIME, ZERO, Expr, rewrite, substitute, walk
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, require_name
 
@@ -16,7 +16,8 @@ class Features:
     seasons: bool  # the rates change in time, with or without a period
     tables: bool  # a table of values drives a rate or the catch
     switches: bool  # the states work a switch at which a rate jumps
-    ratios: bool  # a rate is 0/0 with nobody left, so its slopes there say nothing
+    ratios: bool  # a rate or its slope is 0/0 with nobody left, so the roots there say nothing
+    powers: bool  # a logarithm or a power that is not whole: growth per head may have no slope
     tallies: tuple[str, ...]  # states that nothing reads and that grow without end: ignore them
 
     @property
@@ -42,16 +43,30 @@ def _features(binding: Binding, zeros: tuple[str, ...]) -> Features:
     cancelled = {binding.parameters[name]: ZERO for name in zeros}
     parts = walk(substitute(delay_form_of(binding).rates, cancelled))
     jumps = [each for each in parts if each.op in ("step", "mod")]
+    bases = [each.args[0] for each in parts if each.op in ("log", "log10") or _is_root(each)]
     return Features(
         seasons=TIME in parts,
         tables=any(each.op == "schedule" for each in walk([*binding.rates, binding.catch or ZERO])),
         switches=any(each.op == "delayed" for each in walk(jumps)),
         ratios=_has_ratios(binding.model),
+        powers=any(each.op == "delayed" for each in walk(bases)),
         tallies=binding.model.tallies,
     )
+
+
+def _is_root(each: Expr) -> bool:
+    """Whether it may be a power that is not whole."""
+    return each.op == "pow" and (each.args[1].op != "const" or each.args[1].data % 1 != 0)
 
 
 def _has_ratios(model: Model) -> bool:
     parts = walk(state.rate.expression for state in model.states.values())
     divisors = [each.args[1] for each in parts if each.op == "div"]
+    # The slope of a fractional power divides by its base.
+    divisors += [
+        each.args[0]
+        for each in parts
+        if each.op == "sqrt"
+        or (each.op == "pow" and each.args[1].op == "const" and 0 < each.args[1].data < 1)
+    ]
     return ZERO in rewrite(divisors, lambda each: ZERO if each.op == "state" else None)

@@ -73,9 +73,10 @@ def limit_set_of(classifier: Classifier, look: Look) -> LimitSet:
     kind, sizes = look.attractor.type.kind, np.abs(run.state) / classifier.scales * ~look.gone
     if kind is AttractorKind.UNBOUNDED:
         return LimitSet(kind, present, run.time, (names[sizes.argmax()],))
-    emptied = [time for name, time in run.emptied_at.items() if look.gone[names.index(name)]]
+    emptied = [(t, name) for name, t in run.emptied_at.items() if look.gone[names.index(name)]]
+    time, first = min(emptied) if emptied else (None, "")
     lowest = (*look.attractor.low.tolist(),)
-    return LimitSet(kind, present, run.time, minimum=lowest, emptied_at=min(emptied, default=None))
+    return LimitSet(kind, present, run.time, minimum=lowest, emptied_at=time, emptied=first)
 
 
 def _below_zero(solution: Solution) -> LimitSet | None:

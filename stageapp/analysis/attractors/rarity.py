@@ -13,12 +13,14 @@ import numpy as np
 
 from stageapp.analysis.attractors.pattern import PARTS, Stretch
 from stageapp.analysis.attractors.starts import held_at
+from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.open_run import OpenRun
 
 TRACE = 1e-12  # of a population's usual size
+_FAINTEST = 1e-140
 _FINE = 1e-9  # the tolerance that shows a slow decline
 _STEADY_PACE = 0.6  # the slowest of the last three parts, beside the quickest
 _TAKEN_OFF, _RISEN = 1e3, 1e6  # times the start: at the end, and at any time
@@ -48,8 +50,18 @@ class Probes:
         sizes = np.abs(run.state) / self._scales
         # Stages keep their proportions, if they are not too far apart to be of one population.
         shares = (sizes / (sizes[members].max() or 1)).clip(1e-3, 1)
-        state = np.where(members, TRACE * self._scales * shares, run.state)
-        return self._growth(run, state, members, rtol)
+
+        def growth_at(trace: float) -> Growth | None:
+            state = np.where(members, trace * self._scales * shares, run.state)
+            return self._growth(run, state, members, rtol)
+
+        found = growth_at(TRACE)
+        if found and (found.rates[members] <= 0).all() and features_of(run.scenario).powers:
+            # Under Gompertz's law or a low power, even a trace is crowded. It is only a second
+            # opinion, as so few are lost to rounding in the likes of 1 − exp(−x).
+            deep = growth_at(_FAINTEST)
+            return deep if deep and (deep.rates[members] > 0).any() else found
+        return found
 
     def past_decline(self, run: OpenRun, members: Flags) -> tuple[OpenRun, Flags] | None:
         """A run with a trace of those that die out, among these slow decliners, and which they are.

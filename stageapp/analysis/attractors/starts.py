@@ -7,9 +7,14 @@ from types import MappingProxyType
 import numpy as np
 
 from stageapp.analysis.attractors.census import Census
+from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.kernel.calls import tabulate
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario
+
+_ON_LEVEL = 1e-6  # of each state
+_MOST_CORRECTIONS = 100
 
 
 def free_states(model: Model) -> list[str]:
@@ -55,6 +60,25 @@ def far_starts(scales: Floats, lacks_origin: bool) -> list[Floats]:
     """Well away from every equilibrium, where a large cycle may be found, or extinction."""
     factors = [[3.0, 0.4, 1.7], *[[1e-3, 2.0], [2.0, 1e-3]] * lacks_origin]
     return [scales * np.resize(each, len(scales)) for each in factors]
+
+
+def on_level(steady: SteadyProblem, values: Floats, state: Floats) -> Floats | None:
+    """A start like this one, with the history's conserved totals. None if there is none near.
+
+    Any other start leads to the attractors of other totals.
+    """
+    if not steady.equations.laws:
+        return state
+    damping, before = 1.0, np.inf
+    for _ in range(_MOST_CORRECTIONS):
+        step = tabulate(steady.equations.restoring, state[None, :], values)[0] / steady.pull
+        size = np.abs(step / np.where(state, state, steady.scales)).max()
+        if not size > _ON_LEVEL:
+            return state if np.isfinite(size) else None
+        damping, before = damping / 2 if size > before else min(1.2 * damping, 1), size
+        lowest = np.where(steady.equations.signed, -np.inf, state / 2)
+        state = np.maximum(state + damping * step, lowest)
+    return None
 
 
 @lru_cache(maxsize=16)

@@ -78,9 +78,11 @@ class SteadyEquations:
 
         self.can_be_held = np.zeros(self.n, bool)
         self.motion, catch = self._with_switches_resolved()
+        self._restoring: Sequence[Expr] = [ZERO] * self.n
         if laws:
             terms = rewrite(restoring_terms(form, binding, laws, self._pull), gauss_integral)
-            self.motion[: self.n] = map(add, self.motion, with_delays(terms))
+            self._restoring = with_delays(terms)
+            self.motion[: self.n] = map(add, self.motion, self._restoring)
         self.has_integral = form.has_integral or any(law.lags for law in laws)
         [self.steady_catch] = self._at_rest([catch])
         self.rates = self._rates_at_rest()
@@ -156,6 +158,11 @@ class SteadyEquations:
             slopes = differentiate(self.rates, self.binding.parameters[name])
             self._by_parameter[name] = Routine(slopes)
         return self._by_parameter[name]
+
+    @cached_property
+    def restoring(self) -> Routine:
+        """The rates that draw a constant history to the level of the laws."""
+        return Routine(self._at_rest(self._restoring))
 
     @cached_property
     def all_states(self) -> Routine:

@@ -80,7 +80,11 @@ def _analyse(
             kind = Kind.BORDERLINE
     elif kind is Kind.BORDERLINE:
         doubts.append(Doubt.ON_THE_AXIS)
-    if len(state) > 1 and not state.any() and features_of(steady.scenario).ratios:
+    if (
+        (~steady.equations.is_tally).sum() > 1
+        and not state.any()
+        and features_of(steady.scenario).ratios
+    ):
         doubts.append(Doubt.RATIOS)
     if not is_isolated:
         doubts.append(Doubt.NOT_ISOLATED)

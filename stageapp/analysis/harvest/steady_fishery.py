@@ -9,8 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from stageapp.analysis.attractors.limit_set import limit_set_beside
 from stageapp.analysis.attractors.long_run import long_run
-from stageapp.analysis.attractors.starts import beside, held_at
+from stageapp.analysis.attractors.starts import beside, far_starts, held_at
+from stageapp.analysis.features import features_of
 from stageapp.analysis.harvest.collapse import find_collapse
 from stageapp.analysis.harvest.fishery import YieldRows
 from stageapp.analysis.harvest.global_optimum import (
@@ -23,6 +25,7 @@ from stageapp.analysis.harvest.lasting import best_lasting, lasts
 from stageapp.analysis.harvest.optimum import described, plain_optimum
 from stageapp.analysis.harvest.yield_surface import Samples, YieldSurface
 from stageapp.analysis.numerics.arrays import Flags, Floats
+from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.harvest import Collapse, NothingLasts, Optimum
 from stageapp.analysis.wording import harvest as words
 from stageapp.analysis.wording.naming import species_in
@@ -169,8 +172,17 @@ class SteadyFishery:
         found = self._surface.at(np.array([list(best.efforts.values())]), state)
         found = found[found.sustainable & self._differ(found.states, state)]
         if not len(found):
-            return None
+            return () if self._can_crash(best) else None
         return species_in(self._scenario.model, found.states[np.argmin(found.catch)])
+
+    def _can_crash(self, best: Optimum) -> bool:
+        """Whether runs end with nobody left, where the roots there cannot say."""
+        steady, state = self._surface.steady, np.array([*best.state.values()])
+        scenario = steady.scenario.changed(best.practical)
+        if steady.averaged or np.count_nonzero(state) < 2 or not features_of(scenario).ratios:
+            return False
+        ends = (limit_set_beside(scenario, s, self._surface.task) for s in far_starts(state, True))
+        return any(end.kind is AttractorKind.STEADY and not end.present for end in ends)
 
     def _differ(self, states: Floats, others: Floats) -> Flags:
         sizes = np.maximum(np.abs(states), np.abs(others))

@@ -9,7 +9,13 @@ import numpy as np
 
 from stageapp.analysis.attractors.census import Census, take_census
 from stageapp.analysis.attractors.classifier import Classifier
-from stageapp.analysis.attractors.starts import consistent, far_starts, held_at, starts_near
+from stageapp.analysis.attractors.starts import (
+    consistent,
+    far_starts,
+    held_at,
+    on_level,
+    starts_near,
+)
 from stageapp.analysis.equilibria.problem import held_constant
 from stageapp.analysis.features import features_of
 from stageapp.analysis.maps.defining import ParameterPlane
@@ -24,6 +30,7 @@ from stageapp.model.binding import binding_of
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import core_count, parallel_map
 from stageapp.solve.failure import SimulationError
+from stageapp.solve.open_run import OpenRun
 from stageapp.task import Task
 
 Attractors = tuple[AttractorClass, ...]
@@ -32,6 +39,7 @@ _WORK_PER_CHUNK = 6000  # cells × states²
 FEW_STARTS, _MANY_STARTS = 8, 20
 _ASIDE = np.array([0.0031, 0.0017])  # of a cell
 _MOST_STEPS = 2500
+_NEAR_THE_LEVEL = 0.1
 
 
 class Linearly(NamedTuple):
@@ -144,12 +152,16 @@ class OutcomeGrid:
             return None
         whole, row = self._censuses[cell]
         census = whole.of_row(row)
-        scales = self._plane.steady.scales
-        classifier = Classifier(scenario, scales, census.states, census.stable())
+        steady, values = self._plane.steady, self._plane.values(self._shares[[cell]])[0]
+        classifier = Classifier(scenario, steady.scales, census.states, census.stable())
 
         def settles(start: Floats) -> bool:
+            if (level := on_level(steady, values, start)) is None:
+                return False
             with suppress(SimulationError):
-                run = classifier.begin(held_at(scenario, start), self._task)
+                run = classifier.begin(held_at(scenario, level), self._task)
+                if steady.equations.laws and not _is_near(on_level(steady, values, run.state), run):
+                    return False  # computing its stages has moved it off the level again
                 found = classifier.follow(run, _MOST_STEPS).attractor
                 return bool(found and found.attracts)
             return False
@@ -159,8 +171,8 @@ class OutcomeGrid:
         if not near or linearly.stable:
             for start in far_starts(classifier.scales, classifier.lacks_origin):
                 settles(start)
-        steady = [each for each in linearly.stable if each.kind is AttractorKind.STEADY]
-        found = [each.type for each in classifier.attractors if each.type not in steady]
+        resting = [each for each in linearly.stable if each.kind is AttractorKind.STEADY]
+        found = [each.type for each in classifier.attractors if each.type not in resting]
         seen = Seen(tuple(dict.fromkeys(found)), bool(linearly.swinging) and not all(near))
         return None if set(linearly.attractors(seen)) == set(linearly.attractors(None)) else seen
 
@@ -173,3 +185,7 @@ class OutcomeGrid:
                 scenario = held_constant(scenario, binding_of(scenario).varying)
             return scenario if features_of(scenario).has_equilibria else None
         return None
+
+
+def _is_near(level: Floats | None, run: OpenRun) -> bool:
+    return level is not None and np.allclose(run.state, level, rtol=_NEAR_THE_LEVEL, atol=0)

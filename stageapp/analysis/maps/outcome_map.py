@@ -77,6 +77,10 @@ def map_outcomes(
     x, y = map_axes(model, x, y)
     spans = _span_of(model, x, x_range), _span_of(model, y, y_range)
     steady = SteadyProblem(with_computed_stages(scenario), [x, y], averaged=True)
+    if scenario.model.stages and not steady.equations.laws:
+        # A stage that crowds itself has no formula for its start, and so hides a conserved level.
+        given = SteadyProblem(scenario, [x, y], averaged=True)
+        steady = given if given.equations.laws else steady
     found = _Mapping(ParameterPlane(steady, (x, y), spans), size, task or Task()).run(curves)
     return replace(found, warnings=(*restarted(replaceable_starts(scenario)), *found.warnings))
 

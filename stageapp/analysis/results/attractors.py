@@ -64,6 +64,7 @@ class LimitSet:
     failure: str = ""  # why the run stopped
     minimum: tuple[float, ...] = ()  # of each state, if it rests or swings
     emptied_at: float | None = None  # when a catch first emptied a population that stays empty
+    emptied: str = ""  # that state
 
     @property
     def swings(self) -> bool:

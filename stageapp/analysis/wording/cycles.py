@@ -68,8 +68,10 @@ def doubts(model: Model, cycle: Cycle) -> tuple[str, ...]:
 
 
 def steady(model: Model, state: Floats, is_unstable: bool) -> str:
-    values = dict(list(zip(model.states, state.tolist(), strict=True))[:_MOST_STATES_SHOWN])
-    where = assignments(values) + (", …" if len(state) > len(values) else "")
+    pairs = zip(model.states, state.tolist(), strict=True)
+    levels = [(name, level) for name, level in pairs if name not in model.tallies]
+    more = ", …" * (len(levels) > _MOST_STATES_SHOWN)
+    where = assignments(dict(levels[:_MOST_STATES_SHOWN])) + more
     if model.species:
         where = f"{outcome_name(model, species_in(model, state))}: {where}"
     text = f"The run settles to an equilibrium ({where}), not to a cycle."

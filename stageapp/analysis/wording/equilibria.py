@@ -21,8 +21,8 @@ class Doubt(StrEnum):
     INFINITE_GROWTH = "growth per head is infinite, so there are no roots to list"
     NO_DERIVATIVE = "the rates have no derivative, so stability cannot be decided"
     RATIOS = (
-        "the rates depend on a ratio of populations, so the roots hold for each on its own. "
-        "Together they may behave otherwise"
+        "the rates depend on a ratio of populations or a square root, so the roots hold for each "
+        "on its own. Together they may behave otherwise"
     )
     MISSED_ROOTS = "the search for roots may have missed some"
     ON_THE_AXIS = "a root lies too near the imaginary axis to decide stability"

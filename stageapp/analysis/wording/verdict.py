@@ -54,9 +54,12 @@ def _in_this_run(model: Model, limit: LimitSet) -> str:
 
 
 def _end(model: Model, limit: LimitSet) -> str:
-    if limit.emptied_at is None or len(model.species) > 1 or limit.present:
-        return _fate(model, limit.present)
-    return f"{spoken(model, [*model.species])} collapses at t = {number(limit.emptied_at, 3)}"
+    fate = _fate(model, limit.present)
+    lost = [n for n, own in model.species.items() if limit.emptied in own]
+    if limit.emptied_at is None or not lost or lost[0] in limit.present:
+        return fate
+    text = f"{spoken(model, lost)} collapses at t = {number(limit.emptied_at, 3)}"
+    return text if len(model.species) == 1 else f"{text} and {fate}"
 
 
 def _fate(model: Model, present: Sequence[str]) -> str:
@@ -102,8 +105,10 @@ def _with_run(model: Model, limit: LimitSet, equilibria: Equilibria) -> str:
         return f"{rest}{len(stable)} other equilibria are stable" if stable else here
     others = [_fate(model, each) for each in dict.fromkeys(stable) if each != limit.present]
     if len(model.species) > 1 and 0 < len(others) < _MOST_FATES:
-        fate = _fate(model, limit.present)
+        fate = _end(model, limit)
         return f"the start decides: from this one {fate}, and from others {listing(others, 'or')}"
+    if limit.emptied and stable == [limit.present]:
+        return _end(model, limit)
     return f"{text}, and {here}" if len(others) >= _MOST_FATES else text
 
 
@@ -143,6 +148,8 @@ def _threshold(model: Model, equilibria: Equilibria, threshold: Threshold) -> st
     left = species_in(model, point.state.values())
     lost = [name for name in before if beyond and name not in beyond.present]
     if fading := [name for name in before if name not in left]:
+        if point.type == "border" and {*fading} <= {*model.stages}:  # it passes through zero
+            return f"; {who(fading)} {'is' if len(fading) == 1 else 'are'} driven below zero {past}"
         if beyond and beyond.kind is not AttractorKind.UNDECIDED and not {*fading} <= {*lost}:
             return f"; this equilibrium ends {past}"
         return f"; {who(fading)} die{'s' * (len(fading) == 1)} out {past}"
@@ -162,6 +169,8 @@ def _threshold(model: Model, equilibria: Equilibria, threshold: Threshold) -> st
     if point.type == "transcritical" and len(before) < len(model.species):
         missing = [name for name in model.species if name not in before]
         is_one_of_many = sum(each.stable for each in equilibria.equilibria) > 1
-        subject = who(missing) if len(missing) == 1 else "a missing species"
+        if len(missing) > 1:  # the run beyond shows which
+            missing = [name for name in missing if beyond and name in beyond.present]
+        subject = who(missing) if missing else "a missing species"
         return f"; {subject} can {'invade' if is_one_of_many else 'return'} {past}"
     return ""
