@@ -243,6 +243,7 @@ class _Judge:
         self._is_free = self.is_population & ~is_cohort
         self.gone = ~classifier.is_watched
         self._is_doomed = np.zeros(len(self.gone), bool)  # those whose decline was skipped
+        self._underflowed: set[str] = set()  # a probe that takes the run's place does not know
         self._recovering: dict[bytes, Flags] = {}
         self._before: Pattern | None = None
         self._looks_alike = 0
@@ -254,13 +255,14 @@ class _Judge:
             return Look(run, known, (known.high == 0) & (known.low == 0))
         is_faint = self._fading(stretch) | self._is_doomed | ~classifier.is_watched
         pattern = stretch.pattern(~is_faint, classifier.tolerance)
-        has_died = is_faint & self.is_population & (run.peaks > 0)
-        is_lost = np.isin([*classifier.model.states], [*run.underflowed_at])
+        self._underflowed |= {*run.underflowed_at}
+        is_lost = np.isin([*classifier.model.states], [*self._underflowed])
+        has_died = is_faint & self.is_population & ((run.peaks > 0) | is_lost)
         # One that has reached zero, as under a quota, stays there whatever a few would do.
         if pattern and (is_dying := has_died & ((stretch.largest > 0) | is_lost)).any():
             recovering = self._recovers(run, is_dying, pattern.period)
             if too_deep := np.flatnonzero(recovering & is_lost).tolist():
-                return Look(run, None, self.gone, too_deep=(*too_deep,))
+                return Look(run, None, self.gone & ~recovering, too_deep=(*too_deep,))
             if recovering.any():
                 is_faint &= ~recovering
                 self._is_doomed &= ~recovering

@@ -77,7 +77,8 @@ class Probes:
         drop, before = _FIRST_DROP, math.nan
         for _ in range(_MOST_RUNGS):
             if (run.state < tolerances.RARE * self._scales)[members].all():
-                return rare.run, members
+                # A quota takes a trace too quickly for the clock, and so overshoots zero.
+                return run if rare.run.gone_negative() else rare.run, members
             state = run.state * np.where(members, math.exp(-drop), 1)
             rung = self._growth(run, state, members, _FINE)
             if not rung:

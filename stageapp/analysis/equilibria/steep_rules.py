@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from stageapp.model.expression import Expr, apply, rewrite, walk
+from stageapp.model.expression import ONE, Expr, apply, rewrite, walk
 
 _LARGEST_EXPONENT = 200.0  # whose cube is still a number
 
@@ -13,6 +13,7 @@ def may_be_steep(rates: Sequence[Expr]) -> bool:
 
 def without_overflow(rates: Sequence[Expr]) -> list[Expr]:
     """Far from its middle a steep 1/(1 + exp(u)) is 0, but its slope would be ∞/∞."""
+    rates = rewrite(rates, _as_logistic)
     divisors = [each.args[1] for each in walk(rates) if each.op in ("div", "div0")]
     risky = {each for each in walk(divisors) if each.op == "exp" and each.varies}
     if not risky:
@@ -24,6 +25,18 @@ def without_overflow(rates: Sequence[Expr]) -> list[Expr]:
         )
 
     return rewrite(rates, rule)
+
+
+def _as_logistic(each: Expr) -> Expr | None:
+    """c·(1 ± tanh z) is all rounding in its tail, where a great effort holds a stock."""
+    if each.op not in ("add", "sub"):
+        return None
+    for level, rest in [each.args, each.args[::-1]][: 2 if each.op == "add" else 1]:
+        parts = [e for e in rest.args if e is not level] if rest.op == "mul" else []
+        turn = rest if level is ONE else parts[0] if len(parts) == 1 else None
+        if turn and turn.op == "tanh" and turn.varies:
+            return 2 * level / (1 + apply("exp", (-2 if each.op == "add" else 2) * turn.args[0]))
+    return None
 
 
 def _is_a_rule(each: Expr) -> bool:

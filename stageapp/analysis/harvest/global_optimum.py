@@ -26,6 +26,7 @@ _MOST_HILLS = 24
 _WORTH_CLIMBING = 0.5  # of the rise from no effort to the best sample
 _MOST_LOOKS_AROUND = 40
 _RUNAWAY = 1e7
+_MORE_THAN_CREEPING = 0.15  # in the tail of a steep rule a catch creeps, as log(effort) does
 _REMNANT = 1e-4  # of a state's usual size
 
 
@@ -163,15 +164,23 @@ def _look_around(surface: YieldSurface, best: Samples, scales: Floats) -> Sample
     return best
 
 
-def _refuse_runaway(surface: YieldSurface, samples: Samples, scales: Floats) -> None:
+def last_gain(surface: YieldSurface, samples: Samples, scales: Floats) -> float:
+    """The share of the best worth that the last thirtyfold effort adds, if that is the farthest."""
     lasting = samples[samples.sustainable]
     worth, reach = surface.worth(lasting), (lasting.efforts / scales).max(axis=1)
+    if worth.max(initial=0) <= 0 or (farthest := reach[np.argmax(worth)]) <= FARTHEST / 10:
+        return 0.0
+    return float(1 - worth[reach < farthest / 30].max(initial=0) / worth.max())
+
+
+def _refuse_runaway(surface: YieldSurface, samples: Samples, scales: Floats) -> None:
+    lasting = samples[samples.sustainable]
+    worth = surface.worth(lasting)
     if not len(lasting) or worth.max() <= 0:
         return
     top = int(np.argmax(worth))
-    nearer = worth[reach < reach[top] / 30].max(initial=0)
     subject = "profit" if surface.charges.any() else "yield"
-    if reach[top] > FARTHEST / 10 and worth[top] > 1.01 * nearer:
+    if last_gain(surface, samples, scales) > _MORE_THAN_CREEPING:
         far = np.array(surface.names)[lasting.efforts[top] > FARTHEST / 10 * scales]
         raise NoOptimum(words.without_limit(subject, far.tolist()))
     others = np.delete(np.abs(worth), top)

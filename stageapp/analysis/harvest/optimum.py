@@ -32,7 +32,8 @@ def described(surface: YieldSurface, best: Samples, scales: Floats) -> Optimum:
         low, high = span
         # A plateau has an edge. An asymptote has none: a little less is still nearly as good.
         is_open = low > 0 and high > _FAR * scales[i]
-        endless[i] = is_open and line.keeps(np.array([0.9 * low]), 1e-7)[0]
+        is_creeping = low > _FAR * scales[i]
+        endless[i] = is_open and (is_creeping or line.keeps(np.array([0.9 * low]), 1e-7)[0])
         if not endless[i]:
             ties[name] = span
         best = line.best_at(low if endless[i] else min(_INSIDE_A_TIE * low, (low + high) / 2))

@@ -110,6 +110,8 @@ class SimulatedFishery:
             if gain > 10 * _FINE * abs(most):
                 efforts, most = far, most + gain
                 unbounded[name] = self._practical(efforts, axis)
+                if gain > 10 * self.tolerance * abs(most):
+                    self.warnings[words.STILL_RISING] = None
             elif gain > -10 * _FINE * abs(most):
                 ties[name] = (float(efforts[i]), math.inf)
 

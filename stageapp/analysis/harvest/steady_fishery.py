@@ -18,6 +18,7 @@ from stageapp.analysis.harvest.fishery import YieldRows
 from stageapp.analysis.harvest.global_optimum import (
     effort_scales,
     global_optimum,
+    last_gain,
     optimum_near,
     sampled,
 )
@@ -34,6 +35,7 @@ from stageapp.solve.failure import SimulationError
 from stageapp.task import Task
 
 _DISTINCT = 1e-3
+_CREEPING = 1e-5
 _EASED, _NUDGE = 0.999, 1e-3  # so that a run from beside an optimum at a fold stays there
 _KEPT = 0.9  # of the catch
 _SHARES = (0.3, 0.03, 1.0, 0.003)  # of the efforts' scales
@@ -65,6 +67,8 @@ class SteadyFishery:
             surface = YieldSurface(self._scenario, self.names, self._task.quiet(), charges)
         samples = sampled(surface, *self._first_look)
         best = global_optimum(surface, self.scales, samples)
+        if last_gain(surface, samples, self.scales) > _CREEPING:
+            self.warnings[words.STILL_RISING] = None
         if lasts(surface, best):
             return described(surface, best, self.scales)
         if (lasting := best_lasting(surface, samples, self.scales)) is None:

@@ -22,6 +22,7 @@ NOTHING_LASTS = "At no effort is there an equilibrium that can last, so no yield
 NO_RUN = "No run gives a long-run yield."
 GOES_NEGATIVE = "A population goes negative."
 ROUGH_OPTIMUM = "The run at the best effort does not settle, so its mean is rough."
+STILL_RISING = "The catch still creeps up at the greatest effort tried, so its limit may be higher."
 AVERAGED = "These yields belong to the model with averaged coefficients."
 ONLY_IN_SWINGS = (
     "No equilibrium gives a lasting catch, yet runs keep one up. So each yield is the mean of a "
