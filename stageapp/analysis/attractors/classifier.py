@@ -122,7 +122,9 @@ class Classifier:
 
     def present(self, look: Look) -> tuple[str, ...]:
         """The species that last. If that is undecided, those that were not seen to die out."""
-        return species_in(self.model, ~look.gone & (look.run.peaks > 0))
+        is_left = ~look.gone & (look.run.peaks > 0)
+        is_left[[*look.too_deep]] = True
+        return species_in(self.model, is_left)
 
     def gone_negative(self, run: OpenRun) -> list[int]:
         return [i for i in run.gone_negative() if self.is_watched[i]]
@@ -262,7 +264,7 @@ class _Judge:
         if pattern and (is_dying := has_died & ((stretch.largest > 0) | is_lost)).any():
             recovering = self._recovers(run, is_dying, pattern.period)
             if too_deep := np.flatnonzero(recovering & is_lost).tolist():
-                return Look(run, None, self.gone & ~recovering, too_deep=(*too_deep,))
+                return Look(run, None, self.gone, too_deep=(*too_deep,))
             if recovering.any():
                 is_faint &= ~recovering
                 self._is_doomed &= ~recovering
