@@ -1,6 +1,7 @@
 """One run of the kernel, with the memory that it works in."""
 
 import ctypes
+import struct
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,10 +13,9 @@ from stageapp.kernel.layout import Run, Status, address_of
 from stageapp.kernel.library import kernel
 from stageapp.model.native import COEFFICIENTS, PIECE_HEADER
 from stageapp.model.values import Schedule
-from stageapp.solve.system import System
+from stageapp.solve.system import FIRST_BREAKS, System
 
 _FIRST_RECORD_NUMBERS = 12_000  # small enough for the allocator to reuse its memory
-_FIRST_BREAKS = 64
 _GROWTH = 3
 _STEPS_TIMES_STATES_PER_CALL = 40_000  # some milliseconds, between looks at the task
 _STATUSES = list(Status)
@@ -35,7 +35,7 @@ class Integration:
     ) -> None:
         self.system = system
         self.workspace = system.workspace.copy()
-        self.workspace[: len(values)] = values
+        struct.pack_into(f"{len(values)}d", self.workspace.data, 0, *values)
         self.run = run = Run.from_buffer_copy(system.template)
         self.address = ctypes.addressof(run)
         base, words = address_of(self.workspace), memoryview(run).cast("B").cast("q")
@@ -49,7 +49,7 @@ class Integration:
         run.budget = _STEPS_TIMES_STATES_PER_CALL // (width + 3) + 1
         stride = PIECE_HEADER + COEFFICIENTS * width
         self._use_record(np.empty((_FIRST_RECORD_NUMBERS // stride + 8, stride)))
-        self._use_breaks(np.empty((2, _FIRST_BREAKS)))
+        self._breaks = self.workspace[system.breaks]  # the times, and then the orders
         if schedules:
             self.use_schedules(schedules)
 
@@ -64,7 +64,7 @@ class Integration:
     @property
     def breaks(self) -> NDArray[np.float64]:
         """A row of times, and a row of orders."""
-        return self._breaks[:, : self.run.break_count]
+        return self._breaks.reshape(2, -1)[:, : self.run.break_count]
 
     def prepare(self) -> None:
         """Work out the constants, once the values are final."""
@@ -88,9 +88,9 @@ class Integration:
 
     def add_break(self, order: int) -> None:
         run = self.run
-        self._breaks[0, run.break_count] = run.t
-        self._breaks[1, run.break_count] = order
-        run.break_count += 1
+        count = run.break_count
+        self._breaks[count], self._breaks[run.break_capacity + count] = run.t, order
+        run.break_count = count + 1
 
     def advance(self, reply: int | None = None) -> Status:
         """Go on for a few milliseconds. `RECORD_FULL` means that the limit on memory is reached.
@@ -157,13 +157,10 @@ class Integration:
 
     def _copy_breaks(self, breaks: NDArray[np.float64]) -> None:
         count = breaks.shape[1]
-        grown = np.empty((2, _GROWTH * count + _FIRST_BREAKS))
+        grown = np.empty((2, _GROWTH * count + FIRST_BREAKS))
         grown[:, :count] = breaks
-        self._use_breaks(grown)
-        self.run.break_count = count
-
-    def _use_breaks(self, breaks: NDArray[np.float64]) -> None:
-        self._breaks, run = breaks, self.run
-        run.break_capacity = capacity = breaks.shape[1]
-        run.break_times = address = address_of(breaks)
+        self._breaks, run = grown.ravel(), self.run
+        run.break_count = count
+        run.break_capacity = capacity = grown.shape[1]
+        run.break_times = address = address_of(grown)
         run.break_orders = address + 8 * capacity

@@ -1,6 +1,7 @@
 """Brings a run to its start: the prelude, the computed starts and the first break."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -38,11 +39,8 @@ class Launch:
         self._tolerances = max(rtol, _TIGHTEST), max(atol, 1e-300)
         rounding = 1e-13 * max(abs(scenario.start), abs(scenario.until))
         self._values = [*numbers_of(scenario), *self._tolerances, rounding]
-        self._schedules = [
-            v
-            for v in scenario.parameters.values()
-            if type(v) is not float and isinstance(v, Schedule)
-        ]
+        scheduled = program.binding.schedules
+        self._schedules = cast("list[Schedule]", [scenario.parameters[name] for name in scheduled])
         self._stretch = 1.0
         self._prelude: Integration | None = None
 

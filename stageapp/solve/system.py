@@ -14,6 +14,7 @@ from stageapp.model.native import INPUTS, MODES, WINDOW, Routine
 from stageapp.solve.gauges import gauges, pinned_state
 from stageapp.solve.lowering import Lowering, reads_in
 
+FIRST_BREAKS = 64  # in the workspace; more than that get memory of their own
 _PATIENCE = 15
 _PER_SWITCH = (
     *("lower_modes", "leaders", "senses", "degrees", "shares", "former_regimes", "arrivals"),
@@ -86,6 +87,7 @@ class System:
             watch=self._watch.address if self._watch else 0,
             gauge=self._gauge.address if self._gauge else 0,
             count_roots=kernel().count_roots_address,
+            break_capacity=FIRST_BREAKS,
             tightening=1.0,
             contraction=1e100,
             patience=_PATIENCE,
@@ -108,6 +110,7 @@ class System:
             **{"modes": count, "is_short": lags, "lows": count, "highs": count},
             "windows": WINDOW * lags,
             "samples": 10 * count,
+            **dict.fromkeys(("break_times", "break_orders"), FIRST_BREAKS),
         }
         if m := len(sliding):
             sizes |= dict.fromkeys(_PER_SWITCH, m) | {"pulls": m * m}
@@ -119,6 +122,7 @@ class System:
         }
         # Which word of a `Run` points to each part, and how many bytes into the workspace.
         self.pointers = [(getattr(Run, k).offset // 8, 8 * v.start) for k, v in self.parts.items()]
+        self.breaks = slice(self.parts["break_times"].start, self.parts["break_orders"].stop)
         self.workspace = np.zeros(ends[-1] + 1)
         for name in _FIRST_TIMES:
             self.workspace[self.parts[name]] = np.inf
