@@ -7,19 +7,17 @@ if it is absent from that equilibrium, or if it is rare and does not grow when r
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from stageapp.analysis.attractors.known import Attractor, KnownAttractors, are_alike
 from stageapp.analysis.attractors.pattern import PARTS, Pattern, Stretch
 from stageapp.analysis.attractors.rarity import TRACE, Probes
 from stageapp.analysis.features import features_of
 from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Flags, Floats
-from stageapp.analysis.results.attractors import AttractorClass
 from stageapp.analysis.results.attractors import AttractorKind as Kind
 from stageapp.analysis.seasons.averaging import forcing_period
 from stageapp.analysis.wording.naming import species_in
@@ -29,10 +27,6 @@ from stageapp.model.values import Schedule
 from stageapp.solve.open_run import OpenRun
 from stageapp.task import Task
 
-_REACH = 0.005  # of a state's size: so near a stable equilibrium, a run is caught
-_SHARE_OF_GAP = 0.1  # to the next equilibrium, which the reach may not exceed
-_SAME_SWING = 0.03  # a run that swings so like a known attractor is on it
-_SAME_ATTRACTOR = 0.2  # irregular swings never measure quite the same twice
 _STEPS_TO_SWING = 100
 _STEPS_TO_BE_SLOW = 3000  # by then probes cost less than waiting for a decline
 _MOST_LOOKS = 100
@@ -40,18 +34,6 @@ _LOOKS_TO_LINGER = 6  # at rest where no stable equilibrium is: it may be by an 
 _FIRST_SEASONS = 10, 200  # the fewest and the most that set the first look and the longest step
 _HOLDING = 0.99
 _HUGE = 1e15  # times a state's usual size
-
-
-@dataclass(frozen=True, eq=False)
-class Attractor:
-    """`low` and `high` bound each state there; at an equilibrium they are equal."""
-
-    type: AttractorClass
-    low: Floats
-    high: Floats
-    period: float = 0.0  # roughly, if it swings
-    is_irregular: bool = False
-    attracts: bool = True  # if not, the run only rests there, as on a curve of equilibria
 
 
 class Look(NamedTuple):
@@ -63,7 +45,7 @@ class Look(NamedTuple):
 
 
 class Classifier:
-    """The attractors at one set of parameter values. Threads may share it.
+    """Follows runs at one set of parameter values. Threads may share it.
 
     `equilibria` are those that are known, if any are. `scales` are the states' usual sizes.
     Patterns are followed until they have settled to `tolerance`.
@@ -91,20 +73,10 @@ class Classifier:
         # Where the rates have no value or no slope with nobody left, only a run shows extinction.
         is_unknown = features.ratios or states.any(axis=1).all()
         self.lacks_origin = bool(self.model.species and is_unknown)
-        self._traps = [
-            self._trap(states[i], np.delete(states, i, axis=0))
-            for i in (() if stable is None or self.is_forced else np.flatnonzero(stable))
-        ]
+        is_trap = np.zeros(len(states), bool) if stable is None or self.is_forced else stable
+        self.known = KnownAttractors(self.model, self.scales, self.is_watched, states, is_trap)
         self._none = ~self.is_watched  # as gone: only the tallies
         self._least_scale = float(self.scales[self.is_watched].min())
-        self._found: list[Attractor] = []
-        self._lock = threading.Lock()
-
-    @property
-    def attractors(self) -> list[Attractor]:
-        """Those known so far, from the worst to the fullest."""
-        known = [*(trap[0] for trap in self._traps), *self._found]
-        return sorted(known, key=lambda a: (a.type.rank, float((a.high / self.scales).sum())))
 
     def begin(self, scenario: Scenario, task: Task, rtol: float | None = None) -> OpenRun:
         """Raises `SimulationError`."""
@@ -140,13 +112,13 @@ class Classifier:
             length, is_last = run.time - begun, run.steps > most_steps or count == _MOST_LOOKS
             memory = max(run.delay, self.season)
             if not through_zero and self.gone_negative(run):
-                yield Look(run, self._nowhere(Kind.BELOW_ZERO), self._none)
+                yield Look(run, self.known.nowhere(Kind.BELOW_ZERO), self._none)
                 return
             if final := self._final(run, length, memory):
                 yield final
                 return
             look = Look(run, None, judge.gone if judge else self._none)
-            may_rest = self.lacks_origin or not self._traps
+            may_rest = self.lacks_origin or not self.known.has_traps
             is_long = 0.75 * length >= max(3 * memory, PARTS * self.season)
             if is_long and (may_rest or run.steps > fewest_steps):
                 judge = judge or _Judge(self, most_steps)
@@ -170,68 +142,24 @@ class Classifier:
 
     def _final(self, run: OpenRun, length: float, memory: float) -> Look | None:
         """What can be seen with no pattern: a failure, boundless growth, or a trap."""
-        now, failure = run.state.tolist(), run.failure
-        for attractor, lows, highs in self._traps if length >= memory and not failure else ():
-            if all(low <= x <= high for low, x, high in zip(lows, now, highs, strict=True)):
-                past = run.since(run.time - max(length / 8, memory)).T.tolist()
-                ranges = zip(lows, past, highs, strict=True)
-                if all(low <= min(xs) and max(xs) <= high for low, xs, high in ranges):
-                    return Look(run, attractor, attractor.high == 0)
+        failure = run.failure
+        if (
+            length >= memory
+            and not failure
+            and (trap := self.known.caught(run, max(length / 8, memory)))
+        ):
+            return Look(run, trap, trap.high == 0)
         sizes = np.abs(run.state) / self.scales * self.is_watched
         if run.status is Status.BLOW_UP or sizes.max() > _HUGE:
-            return Look(run, self._nowhere(Kind.UNBOUNDED), self._none | (sizes < tolerances.RARE))
+            return Look(
+                run, self.known.nowhere(Kind.UNBOUNDED), self._none | (sizes < tolerances.RARE)
+            )
         # Extinction often ends in a failure, by dividing zero by zero.
         is_empty = failure and self.is_population.all() and sizes.max() < tolerances.RARE
         if is_empty and self.lacks_origin:
             nobody = Pattern(0 * sizes, 0 * sizes, 0.0)
-            return Look(run, self.attractor_of(nobody, True), self.is_population)
+            return Look(run, self.known.attractor_of(nobody, True), self.is_population)
         return Look(run, None, self._none) if failure else None
-
-    def _trap(self, state: Floats, others: Floats) -> tuple[Attractor, list[float], list[float]]:
-        gap = (np.abs(others - state) / self.scales).max(axis=1).min(initial=np.inf)
-        reach = min(_REACH, _SHARE_OF_GAP * gap) * self.scales
-        # A threshold may lie at very few of a population that is absent here.
-        fewest = np.where(others > 0, others, np.inf).min(axis=0, initial=np.inf)
-        reach = np.where(state == 0, np.minimum(reach, _SHARE_OF_GAP * fewest), reach)
-        reach[~self.is_watched] = np.inf
-        present = species_in(self.model, state * self.is_watched)
-        attractor = Attractor(AttractorClass(Kind.STEADY, present), state, state)
-        return attractor, (state - reach).tolist(), (state + reach).tolist()
-
-    def known_like(self, stretch: Stretch) -> Attractor | None:
-        """One that an earlier run has found, if this one keeps to the same bounds."""
-        known = [each for each in self._found if np.isfinite(each.high).all()]
-        if not known or len(past := stretch.run.since(stretch.edges[2]) * self.is_watched) < 4:
-            return None
-        halves = past[: len(past) // 2], past[len(past) // 2 :]
-        bounds = np.array([(half.min(axis=0), half.max(axis=0)) for half in halves])
-        for each in known:
-            share = _SAME_ATTRACTOR if each.is_irregular else _SAME_SWING
-            slack = share * (each.high - each.low) + 1e-3 * np.abs(each.high)
-            slack = np.where(slack == 0, tolerances.RARE * self.scales, slack)
-            if (np.abs(bounds - np.array([each.low, each.high])) <= slack).all():
-                return each
-        return None
-
-    def attractor_of(self, pattern: Pattern, attracts: bool) -> Attractor:
-        """A known one, if it is alike."""
-        kind = Kind.CYCLING if pattern.period else Kind.STEADY
-        present = species_in(self.model, np.maximum(pattern.high, 0))
-        new = Attractor(AttractorClass(kind, present), *pattern[:4], attracts)
-        with self._lock:
-            for known in self._found:
-                if known.type == new.type and _are_alike(pattern, known):
-                    return known
-            self._found += [new] * attracts
-        return new
-
-    def _nowhere(self, kind: Kind) -> Attractor:
-        """An ending that has no place among the states."""
-        with self._lock:
-            if not any(known.type.kind is kind for known in self._found):
-                place = np.full(len(self.scales), np.nan)
-                self._found.append(Attractor(AttractorClass(kind), place, place))
-            return next(known for known in self._found if known.type.kind is kind)
 
 
 class _Judge:
@@ -253,7 +181,7 @@ class _Judge:
     def look(self, stretch: Stretch) -> Look:
         classifier, run = self._classifier, stretch.run
         self.is_population[run.gone_negative()] = False
-        if self._before is None and (known := classifier.known_like(stretch)):
+        if self._before is None and (known := classifier.known.like(stretch)):
             return Look(run, known, (known.high == 0) & (known.low == 0))
         is_faint = self._fading(stretch) | self._is_doomed | ~classifier.is_watched
         pattern = stretch.pattern(~is_faint, classifier.tolerance)
@@ -274,13 +202,13 @@ class _Judge:
             return Look(self._past_decline(stretch, is_faint) or run, None, self.gone)
 
         self.gone = is_faint
-        is_alike = self._before is not None and _are_alike(pattern, self._before)
+        is_alike = self._before is not None and are_alike(pattern, self._before)
         self._before, self._looks_alike = pattern, self._looks_alike + 1 if is_alike else 1
         is_extinct = has_died.any() and is_faint[self.is_population].all()
         attracts = bool(pattern.period or classifier.is_forced or is_extinct)
         if not pattern.has_converged and self._looks_alike < (2 if attracts else _LOOKS_TO_LINGER):
             return Look(run, None, is_faint)
-        return Look(run, classifier.attractor_of(pattern, attracts), is_faint)
+        return Look(run, classifier.known.attractor_of(pattern, attracts), is_faint)
 
     def _fading(self, stretch: Stretch) -> Flags:
         """The states that are rare, and neither grow nor hold a level of their own."""
@@ -314,10 +242,3 @@ class _Judge:
             return None
         self._is_doomed |= skipped[1]
         return skipped[0]
-
-
-def _are_alike(new: Pattern, old: Pattern | Attractor) -> bool:
-    width = np.maximum(new.high - new.low, old.high - old.low)
-    slack = _SAME_ATTRACTOR * width + _REACH * np.abs(new.high)
-    gaps = np.maximum(np.abs(new.low - old.low), np.abs(new.high - old.high))
-    return bool((gaps <= slack).all())

@@ -30,7 +30,7 @@ _MOST_RUNGS = 80
 _MOST_DOUBLINGS = 60
 
 
-class Growth(NamedTuple):
+class Probe(NamedTuple):
     run: OpenRun
     rates: Floats  # per head, of every state. 0 if too slow to tell
 
@@ -45,7 +45,7 @@ class Probes:
         self._scales, self._season, self._most_steps = scales, season, most_steps
         self._pace = max(pace, season)
 
-    def when_rare(self, run: OpenRun, members: Flags, rtol: float) -> Growth | None:
+    def when_rare(self, run: OpenRun, members: Flags, rtol: float) -> Probe | None:
         """With a trace of each of the `members`. None if that was not found."""
         sizes = np.abs(run.state) / self._scales
         # Stages keep their proportions, if they are not too far apart to be of one population.
@@ -97,7 +97,7 @@ class Probes:
             run, before, drop = rung.run, rate, min(2 * drop, max(aim, _LEAST_DROP), _MOST_DROP)
         return None
 
-    def _growth(self, run: OpenRun, state: Floats, members: Flags, rtol: float) -> Growth | None:
+    def _growth(self, run: OpenRun, state: Floats, members: Flags, rtol: float) -> Probe | None:
         scenario = held_at(run.scenario, state).changed(start=run.time)
         sizes = np.where(members, np.abs(state), self._scales)
         highest = (sizes / self._scales)[members].max()
@@ -116,7 +116,7 @@ class Probes:
             # The stages of a slow stock move apart for long, before they find their proportions.
             is_mixed = own.min() < 0 < own.max() and np.abs(own).max() * length < 1
             if not np.isnan(own).any() and (is_spent or not is_mixed):
-                return Growth(probe, np.nan_to_num(rates, nan=math.inf))
+                return Probe(probe, np.nan_to_num(rates, nan=math.inf))
             if is_spent:
                 break
             length *= 2

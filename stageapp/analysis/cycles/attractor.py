@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stageapp.analysis.attractors.classifier import Attractor, Look
+from stageapp.analysis.attractors.classifier import Look
+from stageapp.analysis.attractors.known import Attractor
 from stageapp.analysis.attractors.limit_set import classifier_of
 from stageapp.analysis.attractors.long_run import measured
 from stageapp.analysis.cycles.describe import by_name

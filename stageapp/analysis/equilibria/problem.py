@@ -17,6 +17,7 @@ from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.results.equilibria import NoEquilibria
 from stageapp.analysis.seasons.averaging import Averaging
 from stageapp.analysis.seasons.periods import time_mean
+from stageapp.analysis.wording.equilibria import MEAN_OVER_THE_RUN, constant_here
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.binding import binding_of, numbers_of
@@ -66,9 +67,7 @@ class SteadyProblem:
         self.scales = usual_sizes(self.equations, self.values, sizes)
         self.warnings: list[str] = []
         if self.averaged and not is_long_run:
-            self.warnings.append(
-                "A coefficient does not repeat, so its mean is taken over the run."
-            )
+            self.warnings.append(MEAN_OVER_THE_RUN)
         for name in free:
             if name in equations.binding.parameters_in(list(equations.averaging.terms)):
                 raise StageAppError(
@@ -78,7 +77,7 @@ class SteadyProblem:
             if name in equations.binding.shape_parameters:
                 raise StageAppError(f"{name} is a whole number, so it cannot be varied smoothly.")
             if name in binding_of(given).varying:
-                self.warnings.append(f"{name} varies in time in the run, but is constant here.")
+                self.warnings.append(constant_here(name))
 
     @cached_property
     def can_be_tried(self) -> bool:

@@ -25,6 +25,7 @@ from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.harvest import PRACTICAL_SHARE, Collapse, NoOptimum, Optimum
 from stageapp.analysis.seasons.averaging import forcing_period
 from stageapp.analysis.wording import harvest as words
+from stageapp.analysis.wording.equilibria import constant_here
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
 from stageapp.model.binding import binding_of
@@ -51,7 +52,7 @@ class SimulatedFishery:
         self._scenario, self._model, self._task = scenario, scenario.model, task.quiet()
         self.names = tuple(efforts)
         varying = binding_of(scenario).varying
-        self.warnings = {words.held_constant(name): None for name in efforts if name in varying}
+        self.warnings = {constant_here(name): None for name in efforts if name in varying}
         self._sizes = SteadyProblem(held_constant(scenario, efforts), averaged=True).scales
         self._failure: str | None = None
 

@@ -12,6 +12,7 @@ from stageapp.analysis.equilibria.search import search
 from stageapp.analysis.numerics.arrays import Flags, Floats, Indices
 from stageapp.analysis.stability.real_roots import classify
 from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
+from stageapp.analysis.wording.harvest import CONTINUUM
 from stageapp.kernel.calls import Roots, tabulate
 from stageapp.model.scenario import Scenario
 from stageapp.parallel import core_count, parallel_map
@@ -21,10 +22,6 @@ _STARTS = 8
 _NEWTON_VARIANTS = 4  # successive starts take turns between them
 _ROWS_AT_ONCE = (40, 256)  # for one thread: the fewest and the most
 _RESIDUAL = 1e-8
-_CONTINUUM = (
-    "At one effort the equilibria form whole curves, as when a total is conserved. The start "
-    "then decides the catch, so do not rely on this optimum."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +114,7 @@ class YieldSurface:
         samples = self.judged(found.states, efforts[found.rows], first + found.rows)
         loose = ~found.isolated & (samples.catch > 0) & samples.sustainable
         if len(efforts) >= _ROWS_AT_ONCE[0] and loose.sum() > 0.9 * len(efforts) and near is None:
-            self.warnings[_CONTINUUM] = None
+            self.warnings[CONTINUUM] = None
         return samples[np.isfinite(samples.catch)]
 
     def judged(self, states: Floats, efforts: Floats, rows: Indices | None = None) -> Samples:

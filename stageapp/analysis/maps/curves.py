@@ -16,8 +16,8 @@ from stageapp.analysis.numerics.bracketing import bisect
 from stageapp.analysis.numerics.tolerances import NEAR_THE_AXIS
 from stageapp.analysis.results.equilibria import SpecialPoint, stretches_of
 from stageapp.analysis.stability.growth import block_growth
+from stageapp.analysis.wording import maps as words
 from stageapp.errors import StageAppError
-from stageapp.model.wording import assignments
 from stageapp.task import Task
 
 # Just inside the edges, where the model is seldom singular, and one line across.
@@ -65,7 +65,7 @@ class CurveSearch:
                 held, plane.names[axis], *ends[:, axis], averaged=True, task=self._task.quiet()
             )
         except StageAppError as error:
-            self.warnings[f"Some curves may be missing. {error}"] = None
+            self.warnings[words.refused_curves(str(error))] = None
             return
         for point in sorted(diagram.points, key=lambda point: not point.changes_stability):
             if point.type != "border":
@@ -113,7 +113,7 @@ class CurveSearch:
         if any(old.system.key == system.key and old.passes(first.point) for old in self._traces):
             return
         if len(self._traces) >= _MOST_CURVES and not seed.changes_stability:
-            self.warnings["Some curves of equilibria that are unstable anyway are left out."] = None
+            self.warnings[words.CURVES_LEFT_OUT] = None
         elif found := trace(system, first, self._task):
             self._traces.append(found)
             self.curves += (_boundary(found),)
@@ -122,9 +122,8 @@ class CurveSearch:
 
     def _warn_lost(self, type: str, shares: Floats) -> None:
         plane = self._plane
-        place = assignments(dict(zip(plane.names, plane.parameters(shares).tolist(), strict=True)))
-        name = "Hopf" if type == "hopf" else type
-        self.warnings[f"A {name} curve could not be followed beyond {place}."] = None
+        place = dict(zip(plane.names, plane.parameters(shares).tolist(), strict=True))
+        self.warnings[words.lost_curve(type, place)] = None
 
 
 def _both_known(regions: Codes) -> Flags:

@@ -23,6 +23,7 @@ from stageapp.analysis.maps.grid import Numbering, centres, evaluate_all, in_chu
 from stageapp.analysis.numerics.arrays import Codes, Floats
 from stageapp.analysis.results.attractors import AttractorClass, AttractorKind
 from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
+from stageapp.analysis.wording.maps import refused_cells
 from stageapp.analysis.wording.naming import species_in
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
@@ -106,7 +107,7 @@ class OutcomeGrid:
         if census.may_be_incomplete and starts == _MANY_STARTS:
             self.warnings[MAY_BE_INCOMPLETE] = None
         if census.refusal:
-            self.warnings[f"Part of the map is undecided. {census.refusal}"] = None
+            self.warnings[refused_cells(census.refusal)] = None
         n, signed = steady.equations.n, steady.equations.signed
         at_zero = tabulate(steady.equations.rates_only, np.zeros((len(cells), n)), values)
         is_drained = np.asarray((at_zero < 0).any(axis=1) & (not signed.any()))
@@ -172,7 +173,7 @@ class OutcomeGrid:
             for start in far_starts(classifier.scales, classifier.lacks_origin):
                 settles(start)
         resting = [each for each in linearly.stable if each.kind is AttractorKind.STEADY]
-        found = [each.type for each in classifier.attractors if each.type not in resting]
+        found = [each.type for each in classifier.known.attractors if each.type not in resting]
         seen = Seen(tuple(dict.fromkeys(found)), bool(linearly.swinging) and not all(near))
         return None if set(linearly.attractors(seen)) == set(linearly.attractors(None)) else seen
 

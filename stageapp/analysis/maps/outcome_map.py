@@ -28,7 +28,8 @@ from stageapp.analysis.numerics.arrays import Codes, Flags, Floats
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.results.attractors import AttractorKind, Regime
 from stageapp.analysis.theory.criteria import where_criteria_hold
-from stageapp.analysis.wording.attractors import UNDECIDED_CELLS, UNMARKED_SWITCH, regime_name
+from stageapp.analysis.wording.attractors import regime_name
+from stageapp.analysis.wording.maps import UNDECIDED_CELLS, UNMARKED_SWITCH
 from stageapp.analysis.wording.starts import restarted
 from stageapp.model.model import Model
 from stageapp.model.scenario import Scenario, with_computed_stages

@@ -1,1 +1,1 @@
-"""How a population that has two fates is tipped from one to the other."""
+"""How a population that has two attractors is tipped from one to the other."""

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from stageapp.analysis.attractors.classifier import Attractor
+from stageapp.analysis.attractors.known import Attractor
 from stageapp.analysis.maps.axes import basin_axes
 from stageapp.analysis.maps.grid import (
     SIZE,
@@ -123,7 +123,7 @@ class _BasinGrid:
 
     def result(self, picture: Codes) -> Basins:
         reached = [self._found.things[code] for code in np.unique(picture).tolist()]
-        attractors = self._classifier.attractors
+        attractors = self._classifier.known.attractors
         named = dict(zip(attractors, self._trials.named(attractors), strict=True))
         shown = [each for each in attractors if each in reached]
         codes = np.take([shown.index(e) if e in shown else -1 for e in self._found.things], picture)

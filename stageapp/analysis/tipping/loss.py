@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stageapp.analysis.attractors.classifier import Attractor, Classifier
+from stageapp.analysis.attractors.classifier import Classifier
+from stageapp.analysis.attractors.known import Attractor
 from stageapp.analysis.attractors.starts import free_states, held_at, starts_near
 from stageapp.analysis.maps.axes import adult_states, require_free
 from stageapp.analysis.numerics.arrays import Flags, Floats
@@ -117,10 +118,12 @@ def _homes(trials: Trials, task: Task) -> tuple[list[_Home], list[str]]:
     classifier = trials.classifier(np.zeros(len(trials.scales), bool), _RTOL)
     # An equilibrium needs no run. The loss comes a moment after the start, to spare the history.
     soon = scenario.start + 1e-3 * (scenario.until - scenario.start)
-    homes = {each: _Home(each, held_at(scenario, each.low), soon) for each in classifier.attractors}
+    homes = {
+        each: _Home(each, held_at(scenario, each.low), soon) for each in classifier.known.attractors
+    }
     starts = [
         *starts_near(census, classifier.scales, classifier.is_population),
-        *(census.states[census.stable()] if trials.is_seasonal else ()),
+        *(census.states[census.stable()] if trials.is_averaged else ()),
     ]
     doubts = []
     for each in [scenario, *(held_at(scenario, start) for start in starts)]:
@@ -135,7 +138,7 @@ def _homes(trials: Trials, task: Task) -> tuple[list[_Home], list[str]]:
             doubts.append(failure or UNSETTLED_HOME)
     lasting = [
         each
-        for each in classifier.attractors
+        for each in classifier.known.attractors
         if each.type.kind in (AttractorKind.STEADY, AttractorKind.CYCLING)
     ]
     return [homes[each] for each in lasting], doubts
@@ -168,7 +171,7 @@ class _Blows:
                 (share, end), worst = found, moment
         after, sizes = None, [_LOSSES[-2]]
         if end is not None:
-            known = self._classifier.attractors
+            known = self._classifier.known.attractors
             after = self._trials.named(known)[known.index(end)]
             margin = _EITHER_SIDE * min(share, 1 - share)
             sizes = [share - margin, share + margin]
@@ -239,7 +242,7 @@ class _Blows:
         home = self._home.attractor
         if end is None or end.type != home.type:
             return False
-        slack = (1e-3 if self._trials.is_seasonal else 1e-9) * np.abs(home.high)
+        slack = (1e-3 if self._trials.is_averaged else 1e-9) * np.abs(home.high)
         return bool(((end.low <= home.high + slack) & (home.low <= end.high + slack)).all())
 
     def _aftermaths(self, moment: float, losses: Sequence[float]) -> tuple[Aftermath, ...]:

@@ -8,7 +8,8 @@ from types import MappingProxyType
 import numpy as np
 
 from stageapp.analysis.attractors.census import take_census
-from stageapp.analysis.attractors.classifier import Attractor, Classifier
+from stageapp.analysis.attractors.classifier import Classifier
+from stageapp.analysis.attractors.known import Attractor
 from stageapp.analysis.attractors.starts import consistent
 from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.numerics.arrays import Flags
@@ -36,11 +37,11 @@ class Trials:
         self.census = take_census(steady, steady.values[None, :], _STARTS, task)
         if self.census.refusal:
             raise StageAppError(self.census.refusal)
-        self.is_seasonal = steady.averaged
+        self.is_averaged = steady.averaged
         largest = np.abs(self.census.states).max(axis=0, initial=0)
         self.scales = np.where(largest > 1e-9 * steady.scales, largest, steady.scales)
         self.warnings = [MAY_BE_INCOMPLETE] * (
-            self.census.may_be_incomplete and not self.is_seasonal
+            self.census.may_be_incomplete and not self.is_averaged
         )
         self.warnings += restarted(s for s in replaceable_starts(scenario) if s.name not in varied)
 
@@ -65,7 +66,7 @@ class Trials:
     def _type(self, attractor: Attractor) -> AttractorClass:
         """Every seasonal population swings, so there that counts as steady."""
         kind, present = attractor.type
-        is_forced = self.is_seasonal and kind is AttractorKind.CYCLING and self.model.species
+        is_forced = self.is_averaged and kind is AttractorKind.CYCLING and self.model.species
         return AttractorClass(AttractorKind.STEADY if is_forced else kind, present)
 
     def _staying_absent(self, absent: Flags) -> Flags:

@@ -7,12 +7,6 @@ from stageapp.analysis.wording.naming import outcome_name, spoken
 from stageapp.model.model import Model
 from stageapp.model.wording import listing, number
 
-UNDECIDED_CELLS = (
-    "Where the map is undecided, a root lies too near the imaginary axis (as it does when the "
-    "equilibria form a curve), or runs failed or did not settle."
-)
-UNMARKED_SWITCH = "At the model's switch the outcome can change with no curve to mark it."
-
 
 def regime_name(model: Model, attractors: Sequence[AttractorClass]) -> str:
     """As in "bistable: extinct or persists"."""

@@ -7,6 +7,7 @@ from stageapp.model.wording import listing, number
 
 MAY_BE_INCOMPLETE = "The search for equilibria was cut short, so some may be missing."
 FROM_HISTORY = "A quantity is conserved, so these are the equilibria that the history selects."
+MEAN_OVER_THE_RUN = "A coefficient does not repeat, so its mean is taken over the run."
 NO_ORIGIN = "The rates are undefined when every state is zero, so extinction is not listed."
 FAMILIES = (
     "Some equilibria form whole curves at each value of the parameter, and no conserved total "
@@ -58,3 +59,7 @@ def cut_by_a_delay(name: str, parameter: str, edges: list[float]) -> str:
         return f"A branch ({name}) is not drawn, because a delay is negative all along it."
     where = listing(number(edge) for edge in edges)
     return f"A branch ({name}) ends at {parameter} = {where}, beyond which a delay is negative."
+
+
+def constant_here(parameter: str) -> str:
+    return f"{parameter} varies in time in the run, but is constant here."

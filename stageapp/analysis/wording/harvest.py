@@ -24,6 +24,10 @@ GOES_NEGATIVE = "A population goes negative."
 ROUGH_OPTIMUM = "The run at the best effort does not settle, so its mean is rough."
 STILL_RISING = "The catch still creeps up at the greatest effort tried, so its limit may be higher."
 AVERAGED = "These yields belong to the model with averaged coefficients."
+CONTINUUM = (
+    "At one effort the equilibria form whole curves, as when a total is conserved. The start "
+    "then decides the catch, so do not rely on this optimum."
+)
 ONLY_IN_SWINGS = (
     "No equilibrium gives a lasting catch, yet runs keep one up. So each yield is the mean of a "
     "long run from the current history."
@@ -104,10 +108,6 @@ def without_limit(subject: str, efforts: Sequence[str]) -> str:
         f"The {subject} grows without limit as {listing(efforts)} grows, so there is no best "
         "harvest. Check that the catch is taken out of the population's rate."
     )
-
-
-def held_constant(effort: str) -> str:
-    return f"{effort} varies in time in the run, but is constant here."
 
 
 def runs_failed(efforts: Mapping[str, float], failure: str) -> str:

@@ -1,4 +1,4 @@
-"""`basins`, `critical-loss` and `ramp`: how a population is tipped from one fate to another."""
+"""`basins`, `critical-loss` and `ramp`: how a population is tipped from one state to another."""
 
 from __future__ import annotations
 

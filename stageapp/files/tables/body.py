@@ -19,7 +19,7 @@ from stageapp.files.tables.cells import (
 from stageapp.files.tables.header import Header, is_comment
 from stageapp.files.tables.numbers import readings
 from stageapp.files.tables.time_key import TimeKey
-from stageapp.files.tables.years import Form, read_year
+from stageapp.files.tables.years import YearForm, read_year
 from stageapp.model.table import LeftOut
 from stageapp.model.table_names import SUMMARY, SUMMARY_INSIDE, TimeRank, time_rank
 from stageapp.task import Task
@@ -128,20 +128,22 @@ class _Judge:
         if not self._holds_years or _is_plain_year(cell):
             return None
         year, others = read_year(cell), [each for j, each in enumerate(row) if j != self.key]
-        if year and year.form is Form.SPAN and year.value in self._single_years:
+        if year and year.form is YearForm.SPAN and year.value in self._single_years:
             return "a span of years"
         if any(map(is_value, others)):
             return None
         if year:
             is_alone = others.count("") == len(others)
-            return "no numbers" if year.form is Form.WORDED and is_alone else None
+            return "no numbers" if year.form is YearForm.WORDED and is_alone else None
         number = readings(as_text(cell).partition(" ")[0])[0]
         return "a footnote" if number is not None and number <= _LAST_FOOTNOTE else None
 
     @cached_property
     def _single_years(self) -> set[int]:
         years = map(read_year, {cell_at(row, self.key) for row in self._grid.rows})
-        return {year.value for year in years if year and year.form in (Form.PLAIN, Form.MARKED)}
+        return {
+            year.value for year in years if year and year.form in (YearForm.PLAIN, YearForm.MARKED)
+        }
 
     def _without_key(self, index: int) -> str | None:
         row = self._grid.rows[index]

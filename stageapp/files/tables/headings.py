@@ -13,7 +13,7 @@ from stageapp.files.tables.header import is_comment
 from stageapp.files.tables.numbers import readings
 from stageapp.files.tables.options import ReadOptions
 from stageapp.files.tables.year_column import holds_seasons, part_number
-from stageapp.files.tables.years import Form, is_time, read_year
+from stageapp.files.tables.years import YearForm, is_time, read_year
 from stageapp.model.table_names import FLAG_NAME, SUMMARY_INSIDE, TimeRank, time_rank
 
 Row = Sequence[Cell]
@@ -26,7 +26,7 @@ _WHOLE_TIMES = (TimeRank.DATE, TimeRank.YEAR, TimeRank.TIME, TimeRank.DAY)
 
 
 @dataclass(frozen=True)
-class Heading:
+class TimeHeading:
     column: int
     time: Cell
     measure: str = ""  # where each time has several columns, such as a catch and an effort
@@ -40,7 +40,7 @@ class Top:
     row: int  # the index of the grid's row that has the times
     body: int  # that of the first row under the header
     time_name: str
-    headings: tuple[Heading, ...]
+    headings: tuple[TimeHeading, ...]
     names: tuple[str, ...]  # of all columns; those before the first time label the rows
 
 
@@ -80,35 +80,37 @@ def next_top(grid: Grid, index: int, first: Top) -> Top | None:
     return _top(grid, index, first.time_name, times)
 
 
-def _heading(column: int, cell: Cell) -> Heading | None:
+def _heading(column: int, cell: Cell) -> TimeHeading | None:
     if is_time(cell):
-        return Heading(column, cell)
+        return TimeHeading(column, cell)
     text = as_text(cell)
     if (match := _WITH_MEASURE.fullmatch(text)) and not is_value(cell) and len(text) <= 40:
         measure = f"{match[1]} {match[3]}".strip(" []()")
-        return Heading(column, match[2], measure)
+        return TimeHeading(column, match[2], measure)
     return None
 
 
-def _times_in(grid: Grid, index: int, is_forced: bool) -> tuple[str, dict[int, Heading]] | None:
+def _times_in(grid: Grid, index: int, is_forced: bool) -> tuple[str, dict[int, TimeHeading]] | None:
     """A name for the times in this row, and the times by their columns."""
     row = grid.rows[index]
     start = next((j for j, cell in enumerate(row) if is_value(cell) or is_time(cell)), len(row))
     corner = next((as_text(cell) for cell in reversed(row[:start]) if cell != ""), "")
     name = corner if time_rank(corner) and not _holds_values(grid, index, row.index(corner)) else ""
     if name or is_forced:
-        times = {j: Heading(j, c) for j, c in enumerate(row) if is_value(c) or is_time(c)}
+        times = {j: TimeHeading(j, c) for j, c in enumerate(row) if is_value(c) or is_time(c)}
     else:
         times = {j: h for j, cell in enumerate(row) if (h := _heading(j, cell))}
         if any(is_value(cell) and j not in times for j, cell in enumerate(row)):
             return None
     if len({each.time for each in times.values()}) >= 2:
         cells = [each.time for each in times.values()]
-        single = [y for y in map(read_year, cells) if y and y.form in (Form.PLAIN, Form.MARKED)]
+        single = [
+            y for y in map(read_year, cells) if y and y.form in (YearForm.PLAIN, YearForm.MARKED)
+        ]
         if 2 * len(single) > len(cells):
             # Among single years, 2001–05 is their mean or their sum.
             spans = [
-                j for j, h in times.items() if (y := read_year(h.time)) and y.form is Form.SPAN
+                j for j, h in times.items() if (y := read_year(h.time)) and y.form is YearForm.SPAN
             ]
             name = name if time_rank(name) == TimeRank.YEAR else "year"
             return name, {j: h for j, h in times.items() if j not in spans}
@@ -119,7 +121,7 @@ def _times_in(grid: Grid, index: int, is_forced: bool) -> tuple[str, dict[int, H
         parts = {j: n for j, cell in enumerate(row) if (n := part_number(as_text(cell), rank))}
         is_named = rank == TimeRank.MONTH or all("q" in as_text(row[j]).lower() for j in parts)
         if is_named and len(set(parts.values())) >= (2 if is_forced else fewest):
-            return rank.name.lower(), {j: Heading(j, str(n)) for j, n in parts.items()}
+            return rank.name.lower(), {j: TimeHeading(j, str(n)) for j, n in parts.items()}
     return None
 
 
@@ -134,7 +136,7 @@ def _holds_values(grid: Grid, index: int, column: int) -> bool:
     return 3 * values > sum(cell != "" for cell in cells)
 
 
-def _steps(times: dict[int, Heading]) -> list[float]:
+def _steps(times: dict[int, TimeHeading]) -> list[float]:
     """From each time to the next, or none if they are dates."""
     numbers = []
     for heading in times.values():
@@ -143,7 +145,7 @@ def _steps(times: dict[int, Heading]) -> list[float]:
     return [b - a for a, b in pairwise(numbers) if a is not None and b is not None]
 
 
-def _has_header_above(grid: Grid, index: int, times: dict[int, Heading]) -> bool:
+def _has_header_above(grid: Grid, index: int, times: dict[int, TimeHeading]) -> bool:
     """Then it is a row of data whose numbers happen to look like years."""
     for row in grid.rows[:index]:
         cells = [cell_at(row, j) for j in times]
@@ -157,7 +159,7 @@ def _has_header_above(grid: Grid, index: int, times: dict[int, Heading]) -> bool
     return False
 
 
-def _heads_its_columns(grid: Grid, index: int, times: dict[int, Heading]) -> bool:
+def _heads_its_columns(grid: Grid, index: int, times: dict[int, TimeHeading]) -> bool:
     row, start = grid.rows[index], min(times)
     are_parts = not any(is_value(row[j]) or _heading(j, row[j]) for j in times)
     for j in range(start):
@@ -188,12 +190,12 @@ def _heads_its_columns(grid: Grid, index: int, times: dict[int, Heading]) -> boo
     return is_ordered or (len(times) >= 4 and all(is_time(each.time) for each in times.values()))
 
 
-def _top(grid: Grid, index: int, time_name: str, times: dict[int, Heading]) -> Top:
+def _top(grid: Grid, index: int, time_name: str, times: dict[int, TimeHeading]) -> Top:
     row, start, last = grid.rows[index], min(times), max(times)
     above = grid.rows[index - 1] if index and grid.lines[index - 1] + 1 == grid.lines[index] else ()
     below = grid.rows[index + 1] if index + 1 < len(grid.rows) else ()
     between = Counter(as_text(row[j]) for j in range(start, last) if j not in times)
-    headings: list[Heading] = []
+    headings: list[TimeHeading] = []
     for j in range(start, max(len(row), len(below))):
         name, own = as_text(cell_at(row, j)), times.get(j)
         before = headings[-1] if headings and headings[-1].column == j - 1 else None
@@ -204,7 +206,9 @@ def _top(grid: Grid, index: int, time_name: str, times: dict[int, Heading]) -> T
         elif own:
             headings.append(own)
         elif before and name in between and not SUMMARY_INSIDE.search(name):
-            headings.append(Heading(j, before.time, name))  # as under a year merged over several
+            headings.append(
+                TimeHeading(j, before.time, name)
+            )  # as under a year merged over several
 
     if start and FLAG_NAME.fullmatch(as_text(row[start - 1])) and headings[-1].flags is None:
         headings = _with_flags_before(headings)
@@ -227,17 +231,17 @@ def _top(grid: Grid, index: int, time_name: str, times: dict[int, Heading]) -> T
     return Top(index, body, time_name, tuple(headings), tuple(names))
 
 
-def _with_flags_before(headings: list[Heading]) -> list[Heading]:
+def _with_flags_before(headings: list[TimeHeading]) -> list[TimeHeading]:
     if not all(each.flags for each in headings[:-1]):
         return headings
     return [replace(each, flags=each.column - 1) for each in headings]
 
 
-def _is_new_time(own: Heading | None, before: Heading) -> bool:
+def _is_new_time(own: TimeHeading | None, before: TimeHeading) -> bool:
     if own is None:
         return False
     years = read_year(own.time), read_year(before.time)
-    if years[0] and years[1] and Form.SPAN not in (years[0].form, years[1].form):
+    if years[0] and years[1] and YearForm.SPAN not in (years[0].form, years[1].form):
         return years[0].value != years[1].value or (own.time == before.time and not own.measure)
     return True
 

@@ -26,7 +26,7 @@ _OLDEST = 200
 _BY_YEAR_AND_AGE, _BY_AGE, _CONSTANT, _BY_YEAR = 1, 2, 3, 5
 
 
-class Line(NamedTuple):
+class NumberedLine(NamedTuple):
     number: int
     text: str
     values: tuple[str, ...]  # those at its start; a remark may follow them
@@ -43,7 +43,7 @@ def from_text(text: str) -> Lowestoft | None:
     # Where a comma parts the two years, it is no decimal mark.
     marks = r"[\s;|,\"]+" if re.search(r"\d{4}\"? *, *\"?\d{4}", start) else r"[\s;|\"]+"
 
-    def lines(part: str) -> Iterator[Line]:
+    def lines(part: str) -> Iterator[NumberedLine]:
         for number, line in enumerate(part.split("\n"), 1):
             cells = re.sub(r"(?<=[,;])(?=[,;]+\"?\d)|^(?=[,;]+\"?\d)", "NA", line.strip(" "))
             if words := [word for word in re.split(marks, cells) if word]:
@@ -53,7 +53,7 @@ def from_text(text: str) -> Lowestoft | None:
 
 
 def from_cells(grid: Grid) -> Lowestoft | None:
-    def lines() -> Iterator[Line]:
+    def lines() -> Iterator[NumberedLine]:
         for number, row in zip(grid.lines, grid.rows, strict=True):
             filled = [j for j, cell in enumerate(row) if cell != ""]
             cells = [as_text(cell) or "NA" for cell in row[margin : filled[-1] + 1]]
@@ -64,37 +64,39 @@ def from_cells(grid: Grid) -> Lowestoft | None:
     return _read(list(lines())) if _start(list(islice(lines(), _LINES_SEARCHED))) else None
 
 
-def _line(number: int, text: str, words: Iterable[str]) -> Line:
+def _line(number: int, text: str, words: Iterable[str]) -> NumberedLine:
     values = tuple(takewhile(lambda word: is_value(word) or is_missing(word), words))
-    return Line(number, text, values if any(map(is_value, values)) or len(values) > 1 else ())
+    return NumberedLine(
+        number, text, values if any(map(is_value, values)) or len(values) > 1 else ()
+    )
 
 
-def _whole(line: Line, count: int) -> list[int]:
+def _whole(line: NumberedLine, count: int) -> list[int]:
     """Its numbers, if it has just so many whole ones."""
     numbers = [readings(text)[0] for text in line.values]
     wholes = [int(each) for each in numbers if each is not None and each == int(each)]
     return wholes if len(wholes) == len(numbers) == count else []
 
 
-def _span(line: Line, within: range) -> range:
+def _span(line: NumberedLine, within: range) -> range:
     ends = _whole(line, 2)
     is_inside = ends and all(end in within for end in ends)
     return range(ends[0], ends[1] + 1) if is_inside else range(0)
 
 
-def _is_matrix(lines: Sequence[Line]) -> bool:
+def _is_matrix(lines: Sequence[NumberedLine]) -> bool:
     if len(lines) < 4 or not (_span(lines[0], YEARS) and _span(lines[1], range(_OLDEST))):
         return False
     return _whole(lines[2], 1) in ([_BY_YEAR_AND_AGE], [_BY_AGE], [_CONSTANT], [_BY_YEAR])
 
 
-def _is_fleet(lines: Sequence[Line]) -> bool:
+def _is_fleet(lines: Sequence[NumberedLine]) -> bool:
     if len(lines) < 4 or not _span(lines[0], YEARS) or len(lines[1].values) != 4:
         return False
     return bool(_span(lines[2], range(-1, _OLDEST)))
 
 
-def _start(lines: Sequence[Line]) -> tuple[int, bool] | None:
+def _start(lines: Sequence[NumberedLine]) -> tuple[int, bool] | None:
     """The index of the line of years, and whether the file is one of surveys."""
     for index in range(1, min(len(lines), _LINES_SEARCHED)):
         following = lines[index : index + 4]
@@ -103,7 +105,7 @@ def _start(lines: Sequence[Line]) -> tuple[int, bool] | None:
     return None
 
 
-def _read(lines: list[Line]) -> Lowestoft:
+def _read(lines: list[NumberedLine]) -> Lowestoft:
     left_out = [
         LeftOut(e.number, "a comment", shown(e.text)) for e in lines[1:] if e.text[:1] == "#"
     ]
@@ -115,7 +117,7 @@ def _read(lines: list[Line]) -> Lowestoft:
     return result
 
 
-def _matrix(lines: list[Line], start: int) -> Lowestoft:
+def _matrix(lines: list[NumberedLine], start: int) -> Lowestoft:
     years, ages = _span(lines[start], YEARS), _span(lines[start + 1], range(_OLDEST))
     (kind,) = _whole(lines[start + 2], 1)
     names = ["value"] if kind == _BY_YEAR else [f"age {age}" for age in ages]
@@ -138,7 +140,7 @@ def _matrix(lines: list[Line], start: int) -> Lowestoft:
     return Lowestoft(grid, rest, notes)
 
 
-def _fleets(lines: list[Line], first: int) -> Lowestoft:
+def _fleets(lines: list[NumberedLine], first: int) -> Lowestoft:
     starts = [i for i in range(first, len(lines)) if _is_fleet(lines[i : i + 4])]
     notes = [
         "The file has the Lowestoft layout for surveys. The numbers are as written, and are not "
@@ -164,14 +166,14 @@ def _fleets(lines: list[Line], first: int) -> Lowestoft:
 
 
 def _rows(
-    lines: Sequence[Line], years: range, width: int, notes: list[str]
-) -> tuple[list[Line], list[LeftOut]]:
+    lines: Sequence[NumberedLine], years: range, width: int, notes: list[str]
+) -> tuple[list[NumberedLine], list[LeftOut]]:
     """A row of that width for each year, and the lines that are left over."""
     numbered = [line for line in lines if line.values]
     starts = [line.values[0] for line in numbered[: len(years)] if len(line.values) > width]
     if len(years) > 1 and starts == list(map(str, years)):  # each row repeats its year
         numbered = [line._replace(values=line.values[1:]) for line in numbered]
-    rows: list[Line] = []
+    rows: list[NumberedLine] = []
     taken = 0
     for line in numbered:
         if rows and len(rows[-1].values) < width:  # a long row goes on in the next line

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from stageapp.files.tables.cells import Cell, Grid, cell_at, is_missing, is_value
 from stageapp.files.tables.header import Header
 from stageapp.files.tables.year_column import holds_seasons
-from stageapp.files.tables.years import Form, is_time, read_year
+from stageapp.files.tables.years import YearForm, is_time, read_year
 from stageapp.model.table_names import TimeRank, time_rank
 
 _SAMPLE_ROWS = 200
@@ -39,7 +39,7 @@ def find_key(grid: Grid, header: Header) -> TimeKey:
 
 def _holds_years(cells: Sequence[Cell], rank: TimeRank) -> bool:
     years = [year for year in map(read_year, cells) if year]
-    forms = (Form.PLAIN, Form.MARKED)
+    forms = (YearForm.PLAIN, YearForm.MARKED)
     single = sum(year.form in forms for year in years)
     candidates = [cell for cell in cells if is_value(cell) or read_year(cell)]
     return 2 * single > len(candidates) or holds_seasons(candidates, rank)

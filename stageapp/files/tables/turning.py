@@ -19,7 +19,7 @@ from stageapp.files.tables.cells import (
 )
 from stageapp.files.tables.columns import ColumnReader, unused_name
 from stageapp.files.tables.header import is_comment
-from stageapp.files.tables.headings import Heading, Top, next_top
+from stageapp.files.tables.headings import TimeHeading, Top, next_top
 from stageapp.files.tables.options import ReadOptions
 from stageapp.files.tables.row_names import likeliest_names, row_names, total_rows
 from stageapp.files.tables.selection import in_one_spelling, select
@@ -249,7 +249,7 @@ def _values(
 
 def _times(
     name: str,
-    headings: Sequence[Heading],
+    headings: Sequence[TimeHeading],
     line: int,
     options: ReadOptions,
     notes: list[str],

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from stageapp.files.tables.cells import Cell, as_text, examples, is_missing
 from stageapp.files.tables.dates import FIRST_SHORT_YEAR, full_year, month_number
-from stageapp.files.tables.years import YEARS, Form, Year, read_year
+from stageapp.files.tables.years import YEARS, Year, YearForm, read_year
 from stageapp.model.table_names import TimeRank
 
 _DITTO = ("", '"', "''", "〃", "„", "”")
@@ -21,10 +21,10 @@ _FURTHEST_NEIGHBOUR = 5  # years
 def holds_seasons(sample: Sequence[Cell], rank: TimeRank) -> bool:
     """As against months: 2001/02 may be either, but each year starts only one season."""
     years = {cell: read_year(cell) for cell in sample}
-    seasons = [y for y in years.values() if y and y.form in (Form.SEASON, Form.SPAN)]
+    seasons = [y for y in years.values() if y and y.form in (YearForm.SEASON, YearForm.SPAN)]
     is_named = rank in (TimeRank.YEAR, TimeRank.SEASON, TimeRank.TIME)
     # Elsewhere 10-11 is more likely a class of lengths.
-    fitting = [y for y in seasons if y.form is Form.SEASON and (is_named or not y.is_short)]
+    fitting = [y for y in seasons if y.form is YearForm.SEASON and (is_named or not y.is_short)]
     if rank == TimeRank.SEASON and len({y.value for y in seasons}) == len(seasons):
         fitting = seasons
     return 2 * len(fitting) > len(years)
@@ -34,20 +34,22 @@ def plain_years(name: str, cells: list[Cell], lines: Sequence[int], notes: list[
     """What is no year stays as it is."""
     years = {cell: read_year(cell) for cell in set(cells)}
     years |= _with_footnote_run_in(years) | _across_a_century(years)
-    changed = {cell: year for cell, year in years.items() if year and year.form is not Form.PLAIN}
+    changed = {
+        cell: year for cell, year in years.items() if year and year.form is not YearForm.PLAIN
+    }
     if not changed:
         return cells
-    found: dict[Form, list[int]] = {form: [] for form in Form}
+    found: dict[YearForm, list[int]] = {form: [] for form in YearForm}
     for index, cell in enumerate(cells):
         if cell in changed:
             found[changed[cell].form].append(index)
     remarks = []
-    if seasons := found[Form.SEASON]:
+    if seasons := found[YearForm.SEASON]:
         remarks.append(f"a season such as {as_text(cells[seasons[0]])} counts as its first year")
-    if spans := found[Form.SPAN]:
+    if spans := found[YearForm.SPAN]:
         odd = examples(spans, cells, lines)
         remarks.append(f"what does not end in the next year counts as its first year: {odd}")
-    marked = sorted(found[Form.MARKED] + found[Form.WORDED])
+    marked = sorted(found[YearForm.MARKED] + found[YearForm.WORDED])
     # What every year has, as in [2011], is a style and no footnote.
     if marked and len({re.sub(r"\d", "0", as_text(cell)) for cell in years}) > 1:
         remarks.append(f"only the year was read from {examples(marked, cells, lines)}")
@@ -62,7 +64,7 @@ def _with_footnote_run_in(years: dict[Cell, Year | None]) -> dict[Cell, Year]:
     """A raised 1 after 2004 is saved as 20041."""
     known = {year.value for year in years.values() if year}
     return {
-        cell: Year(int(text[:4]), Form.MARKED)
+        cell: Year(int(text[:4]), YearForm.MARKED)
         for cell in years
         if len(text := as_text(cell)) == 5
         and text.isdecimal()
@@ -81,7 +83,7 @@ def _across_a_century(years: dict[Cell, Year | None]) -> dict[Cell, Year]:
     as_written = max(map(int, short.values())) - min(map(int, short.values()))
     if as_written < 100 - 2 * _FURTHEST_NEIGHBOUR or span >= as_written - _FURTHEST_NEIGHBOUR:
         return {}
-    return {cell: Year(year, Form.MARKED, is_short=True) for cell, year in full.items()}
+    return {cell: Year(year, YearForm.MARKED, is_short=True) for cell, year in full.items()}
 
 
 def filled_down(name: str, cells: list[Cell], lines: Sequence[int], notes: list[str]) -> list[Cell]:

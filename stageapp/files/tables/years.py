@@ -25,7 +25,7 @@ _MARK = re.compile(r"\W*(?:[a-z\d¹²³⁴-⁹⁰ᵃ-ᶻ](?:\W+\w)?\W*|[¹²³�
 _LONGEST = 40
 
 
-class Form(Enum):
+class YearForm(Enum):
     PLAIN = auto()
     MARKED = auto()  # [2001], 2003a, 2005 (prelim.)
     WORDED = auto()  # 2005 provisional
@@ -35,7 +35,7 @@ class Form(Enum):
 
 class Year(NamedTuple):
     value: int
-    form: Form
+    form: YearForm
     is_short: bool = False  # written with two digits
 
 
@@ -47,7 +47,9 @@ def read_year(cell: Cell) -> Year | None:
     if PLAIN_NUMBER.fullmatch(text):
         number = float(text)
         return (
-            Year(int(number), Form.PLAIN) if number.is_integer() and int(number) in YEARS else None
+            Year(int(number), YearForm.PLAIN)
+            if number.is_integer() and int(number) in YEARS
+            else None
         )
     if match := _SEASON.fullmatch(text):
         year, is_short = full_year(match["year"]), len(match["year"]) == 2
@@ -56,10 +58,11 @@ def read_year(cell: Cell) -> Year | None:
         fits = str(year + 1).endswith(match["end"])
         if is_short and len(match["end"]) == 4 and (not fits or int(match["year"]) <= 12):
             return None  # 05/2006 is a month
-        return Year(year, Form.SEASON if fits else Form.SPAN, is_short)
+        return Year(year, YearForm.SEASON if fits else YearForm.SPAN, is_short)
     if (match := _SINGLE.fullmatch(text)) and not date_parts(text):
         return Year(
-            int(match["year"]), Form.MARKED if _MARK.fullmatch(match["rest"]) else Form.WORDED
+            int(match["year"]),
+            YearForm.MARKED if _MARK.fullmatch(match["rest"]) else YearForm.WORDED,
         )
     return None
 
@@ -67,7 +70,9 @@ def read_year(cell: Cell) -> Year | None:
 def is_time(cell: Cell) -> bool:
     """Whether it is spelt as a year, a season or a date."""
     if year := read_year(cell):
-        return year.form is not Form.WORDED and not (year.is_short and year.form is Form.SPAN)
+        return year.form is not YearForm.WORDED and not (
+            year.is_short and year.form is YearForm.SPAN
+        )
     return isinstance(cell, datetime) or date_parts(as_text(cell)) is not None
 
 

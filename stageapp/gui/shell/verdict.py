@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from stageapp.analysis.results.equilibria import Diagram
 from stageapp.charts.plots.trace import Trace, trace
 from stageapp.gui.state.session import Session
-from stageapp.gui.state.shared_results import SteadyStates
+from stageapp.gui.state.shared_results import SharedEquilibria
 from stageapp.gui.tabs.panel import Panel
 from stageapp.gui.widgets.fader import Fader
 from stageapp.gui.widgets.layout import column
@@ -81,7 +81,7 @@ class Verdict(Panel):
         failure = results.run.result.failure if results.run.result else ""
         return [*super().problems(), *errors, *filter(None, [failure])]
 
-    def _diagram_for(self, steady: SteadyStates) -> Diagram | None:
+    def _diagram_for(self, steady: SharedEquilibria) -> Diagram | None:
         sweep = self.session.results.sweep.result
         if not (sweep and sweep.diagram and steady.equilibria):
             return None
@@ -101,7 +101,7 @@ class Verdict(Panel):
         return super().event(event)
 
 
-def _say(steady: SteadyStates, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
+def _say(steady: SharedEquilibria, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
     from stageapp.analysis.verdict import verdict
 
     run = run or trace(steady.scenario, task.quiet())

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from stageapp.gui.filing.current_file import CurrentFile
-    from stageapp.gui.teaching.present import Stage
+    from stageapp.gui.teaching.present import PresentScreen
 
 _USUAL_SIZE = QSize(1440, 900)
 _FRAME = QSize(8, 36)
@@ -46,7 +46,7 @@ class MainWindow(DocumentWindow):
         self._opened_from = opened_from
         session = self.session
         self.file: CurrentFile | None = None
-        self.stage: Stage | None = None
+        self.stage: PresentScreen | None = None
         self.is_open = False
         self._add_view_menu()
         ModelMenu(self, lambda: self.toolbar.open_selector())
@@ -145,11 +145,13 @@ class MainWindow(DocumentWindow):
             self.file.open(path)
 
     def present(self) -> None:
-        from stageapp.gui.teaching.present import Stage
+        from stageapp.gui.teaching.present import PresentScreen
 
         self.finish_opening()
         if not self.stage:
-            self.stage = Stage(self, self.pages, self.verdict.sentence, self.verdict.warnings)
+            self.stage = PresentScreen(
+                self, self.pages, self.verdict.sentence, self.verdict.warnings
+            )
             self.verdict.said.connect(self.stage.copy_verdict)
         self.stage.begin()
 

@@ -22,7 +22,7 @@ OVERVIEW_DIAGRAM = "overview/diagram"
 
 
 @dataclass(frozen=True, eq=False)
-class SteadyStates:
+class SharedEquilibria:
     scenario: Scenario
     seasonal: bool
     equilibria: Equilibria | None  # None for a seasonal model, unless it was averaged
@@ -61,7 +61,7 @@ class SharedResults:
     def __init__(self, session: OpenDocument) -> None:
         self._session = session
         self.run: Job[Trace] = Job(session.workers, "Running the model")
-        self.steady: Job[SteadyStates] = Job(session.workers, "Finding the equilibria")
+        self.steady: Job[SharedEquilibria] = Job(session.workers, "Finding the equilibria")
         self.sweep: Job[ParameterSweep] = Job(session.workers, "Drawing the diagram")
         self.pins: Job[tuple[Trace, ...]] = Job(session.workers, "Running the pinned runs")
         self.player = Player(session)
@@ -94,7 +94,7 @@ class SharedResults:
         self.pins.request(pins, lambda task: tuple(trace(pin, task.quiet()) for pin in pins))
         return tuple(each for each in self.pins.result or () if each.scenario in pins)
 
-    def ask_steady(self) -> SteadyStates | None:
+    def ask_steady(self) -> SharedEquilibria | None:
         scenario, averaged = self._session.scenario, self.averaged
         self.steady.request((scenario, averaged), partial(_steady, scenario, averaged))
         found = self.steady.result
@@ -136,14 +136,16 @@ class SharedResults:
         return None
 
 
-def _steady(scenario: Scenario, averaged: bool, task: Task) -> SteadyStates:
+def _steady(scenario: Scenario, averaged: bool, task: Task) -> SharedEquilibria:
     from stageapp.analysis.equilibria.find import find_equilibria
     from stageapp.analysis.features import features_of
 
     seasonal = not features_of(scenario).has_equilibria
     if seasonal and not averaged:
-        return SteadyStates(scenario, True, None)
-    return SteadyStates(scenario, seasonal, find_equilibria(scenario, averaged=seasonal, task=task))
+        return SharedEquilibria(scenario, True, None)
+    return SharedEquilibria(
+        scenario, seasonal, find_equilibria(scenario, averaged=seasonal, task=task)
+    )
 
 
 def _sweep(scenario: Scenario, question: DiagramQuestion, task: Task) -> ParameterSweep:

@@ -18,7 +18,7 @@ from stageapp.gui.widgets.formula_page import (
     FormulaPage,
     FormulaPageView,
     FormulaPageWriter,
-    Look,
+    PageStyle,
 )
 from stageapp.gui.widgets.layout import card, column, row, splitter
 from stageapp.model.model import Model, Parameter, State
@@ -62,7 +62,7 @@ class ModelTab(Tab):
         self.glossary.show_page(writer.page(_glossary(self.session.scenario, writer)), model)
 
 
-def _description(model: Model, look: Look, task: Task) -> FormulaPage:
+def _description(model: Model, look: PageStyle, task: Task) -> FormulaPage:
     writer, found = (
         FormulaPageWriter(look, task),
         equations(model, look.letters(_SHARE_FOR_FORMULAS)),

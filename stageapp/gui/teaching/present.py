@@ -88,7 +88,7 @@ class StageSlider(QWidget):
         self.name.setText(wording.with_unit(wording.short_title(parameter), parameter.unit))
 
 
-class Stage(QWidget):
+class PresentScreen(QWidget):
     """`sentence` and `warnings` are the window's verdict, which `copy_verdict` repeats here."""
 
     def __init__(

@@ -31,7 +31,7 @@ _BETWEEN = 12  # pixels below a paragraph or a table
 
 
 @dataclass(frozen=True)
-class Look:
+class PageStyle:
     """All that a page takes from its view."""
 
     palette: Palette
@@ -53,7 +53,7 @@ class FormulaPage:
 class FormulaPageWriter:
     """Its methods return markup. Those that take `text` escape it."""
 
-    def __init__(self, look: Look, task: Task) -> None:
+    def __init__(self, look: PageStyle, task: Task) -> None:
         self.look = look
         self._task = task
         self._pictures: dict[str, bytes] = {}
@@ -133,11 +133,13 @@ class FormulaPageView(QTextBrowser):
         theme().changed.connect(self.restyled)
 
     @property
-    def look(self) -> Look:
+    def look(self) -> PageStyle:
         # Room is always left for the scroll bar, so that its coming and going changes nothing.
         width = self.width() - self.verticalScrollBar().sizeHint().width()
         size = round(_FORMULA_SIZE * self.fontInfo().pixelSize())
-        return Look(theme().palette, size, self.devicePixelRatioF(), width - width % _WIDTH_STEP)
+        return PageStyle(
+            theme().palette, size, self.devicePixelRatioF(), width - width % _WIDTH_STEP
+        )
 
     def show_page(self, page: FormulaPage, subject: object) -> None:
         """The reader keeps their place while the subject stays the same."""

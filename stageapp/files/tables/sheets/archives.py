@@ -13,7 +13,7 @@ from stageapp.files.tables.sheets.strays import (
     END,
     START,
     Blocks,
-    Verdict,
+    StrayCells,
     as_blocks,
     judge,
     may_have_strays,
@@ -37,7 +37,7 @@ _ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,30})""
 _ODS_FILLED = re.compile(rb"office:(?:\w+-)?value|table:formula")
 
 
-def without_strays(content: bytes, notes: list[str], task: Task) -> tuple[bytes, list[Verdict]]:
+def without_strays(content: bytes, notes: list[str], task: Task) -> tuple[bytes, list[StrayCells]]:
     """The file as the parser may see it, and a verdict for each sheet."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(each.file_size for each in archive.infolist()) > _UNPACKED_BYTES:
@@ -57,7 +57,7 @@ def _rewritten(archive: zipfile.ZipFile, changed: Mapping[str, bytes]) -> bytes:
 
 def _xlsx(
     archive: zipfile.ZipFile, notes: list[str], task: Task
-) -> tuple[dict[str, bytes], list[Verdict]]:
+) -> tuple[dict[str, bytes], list[StrayCells]]:
     changed, verdicts, lacks_results = {}, [], False
     for name in _xlsx_sheets(archive):
         height = width = filled = 0
@@ -130,7 +130,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _ods(archive: zipfile.ZipFile, task: Task) -> tuple[dict[str, bytes], list[Verdict]]:
+def _ods(archive: zipfile.ZipFile, task: Task) -> tuple[dict[str, bytes], list[StrayCells]]:
     xml = archive.read("content.xml")
     verdicts = [judge(as_blocks(numbers)) for numbers in _ods_sheets(xml, task)]
     spans = [span for each in verdicts for span in each.erased[:, START:].tolist()]

@@ -20,7 +20,7 @@ TOP, BOTTOM, LEFT, RIGHT, START, END = range(6)  # the last two say where the fi
 _CELLS_NAMED = 3
 
 
-class Verdict(NamedTuple):
+class StrayCells(NamedTuple):
     erased: Blocks  # what the parser must not see
     strays: str = ""  # the names of cells that are left out
     too_far: str = ""  # the name of the cell for which the sheet is refused
@@ -36,9 +36,9 @@ def may_have_strays(height: int, width: int, filled: int) -> bool:
     return height * width > limits.TABLE_CELLS or (is_long and height * width > 2 * filled)
 
 
-def judge(blocks: Blocks) -> Verdict:
+def judge(blocks: Blocks) -> StrayCells:
     if not len(blocks):
-        return Verdict(blocks)
+        return StrayCells(blocks)
     sizes = (blocks[:, BOTTOM] - blocks[:, TOP] + 1.0) * (blocks[:, RIGHT] - blocks[:, LEFT] + 1)
     is_near = _in_heaviest(blocks[:, TOP], blocks[:, BOTTOM], sizes, limits.STRAY_ROWS)
     is_near &= _in_heaviest(
@@ -50,11 +50,11 @@ def judge(blocks: Blocks) -> Verdict:
     height = int(kept[:, BOTTOM].max() - kept[:, TOP].min() + 1)
     width = int(kept[:, RIGHT].max() - kept[:, LEFT].min() + 1)
     if height * width > limits.TABLE_CELLS:
-        return Verdict(blocks, too_far=_name(kept[_outermost(kept)]))
+        return StrayCells(blocks, too_far=_name(kept[_outermost(kept)]))
     names = list(map(_name, strays[:_CELLS_NAMED]))
     if len(strays) > _CELLS_NAMED:
         names.append(f"{len(strays) - _CELLS_NAMED} more")
-    return Verdict(strays, listing(names))
+    return StrayCells(strays, listing(names))
 
 
 def _in_heaviest(

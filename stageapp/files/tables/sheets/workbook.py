@@ -25,7 +25,7 @@ from stageapp.files.tables import limits
 from stageapp.files.tables.cells import Cell, Grid, is_value
 from stageapp.files.tables.delimited import collect
 from stageapp.files.tables.sheets import archives, xls
-from stageapp.files.tables.sheets.strays import Verdict
+from stageapp.files.tables.sheets.strays import StrayCells
 from stageapp.task import Task
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -91,7 +91,7 @@ def _refusing_damage() -> Iterator[None]:
 
 def _open(
     content: bytes, notes: list[str], task: Task
-) -> tuple[CalamineWorkbook, dict[str, Verdict]]:
+) -> tuple[CalamineWorkbook, dict[str, StrayCells]]:
     if content.startswith(b"PK"):
         content, verdicts = archives.without_strays(content, notes, task)
     else:
@@ -101,7 +101,7 @@ def _open(
 
 
 def _first_with_data(
-    book: CalamineWorkbook, verdicts: dict[str, Verdict], names: list[str]
+    book: CalamineWorkbook, verdicts: dict[str, StrayCells], names: list[str]
 ) -> CalamineSheet:
     """The first sheet with two rows of two numbers, or else the one that comes nearest."""
     best, most = None, -1

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.files.tables.sheets.strays import END, START, Verdict, as_blocks, judge
+from stageapp.files.tables.sheets.strays import END, START, StrayCells, as_blocks, judge
 from stageapp.task import Task
 
 _LAST_SECTOR = 0xFFFFFFFA  # higher numbers end a chain
@@ -19,7 +19,7 @@ _UNKNOWN = b"\xff\x7f"  # a kind of record that the parser skips
 _RECORDS_AT_ONCE = 5_000
 
 
-def without_strays(content: bytes, task: Task) -> tuple[bytes, list[Verdict]]:
+def without_strays(content: bytes, task: Task) -> tuple[bytes, list[StrayCells]]:
     """The file as the parser may see it, and a verdict for each sheet."""
     file = np.frombuffer(content + bytes(4096), dtype=np.uint8).copy()
     places = _stream_places(file)
@@ -49,7 +49,7 @@ def _records(stream: bytearray, start: int, task: Task) -> Iterator[tuple[int, i
         start += 4 + size
 
 
-def _hide_strays(stream: bytearray, first: int, task: Task) -> Verdict:
+def _hide_strays(stream: bytearray, first: int, task: Task) -> StrayCells:
     numbers: list[int] = []
     for kind, start, end in _records(stream, first, task):
         if kind == _DIMENSIONS:  # the parser would reserve room for all that they span

@@ -17,7 +17,7 @@ from stageapp.gui.widgets.formula_page import (
     FormulaPage,
     FormulaPageView,
     FormulaPageWriter,
-    Look,
+    PageStyle,
 )
 from stageapp.gui.widgets.layout import card, column
 from stageapp.gui.widgets.text import Notice, label
@@ -69,7 +69,7 @@ class TheoremChecklist(Panel):
         self.warnings.say(*(scenario.model.with_symbols(each) for each in warnings))
 
 
-def _check(scenario: Scenario, look: Look, task: Task) -> tuple[Criteria, FormulaPage]:
+def _check(scenario: Scenario, look: PageStyle, task: Task) -> tuple[Criteria, FormulaPage]:
     from stageapp.analysis.theory.criteria import check_criteria
 
     result, writer = check_criteria(scenario, task=task), FormulaPageWriter(look, task)

@@ -17,7 +17,12 @@ from stageapp.gui.state.session import Session
 from stageapp.gui.tabs.panel import Panel
 from stageapp.gui.widgets.buttons import button
 from stageapp.gui.widgets.fader import Fader
-from stageapp.gui.widgets.formula_page import FormulaPage, FormulaPageView, FormulaPageWriter, Look
+from stageapp.gui.widgets.formula_page import (
+    FormulaPage,
+    FormulaPageView,
+    FormulaPageWriter,
+    PageStyle,
+)
 from stageapp.gui.widgets.layout import card, column, row
 from stageapp.gui.widgets.text import label
 from stageapp.model import syntax
@@ -101,7 +106,7 @@ def _current(scenario: Scenario, task: Task) -> CurrentYield:
     return current_yield(scenario, task)
 
 
-def _typeset(harvest: Harvest, look: Look, task: Task) -> FormulaPage:
+def _typeset(harvest: Harvest, look: PageStyle, task: Task) -> FormulaPage:
     writer = FormulaPageWriter(look, task)
     return writer.page(_formulas(harvest, writer))
 
