@@ -126,3 +126,10 @@ def test_stages_that_underflow_together_never_turn_negative(states):
     solution = simulate(scenario_of(states, until=900, signed=False))
     assert solution(solution.steps).min() >= 0
     assert solution.underflowed_at
+
+
+def test_a_crash_too_quick_to_follow_is_not_taken_for_an_arrival_at_zero():
+    scenario = scenario_of({"x": ("-1e8*x*step(t - 100)", 1)}, until=101, signed=False)
+    solution = simulate(scenario)
+    assert solution([101])[0, 0] == 0
+    assert solution.underflowed_at == {"x": pytest.approx(100)}

@@ -5,7 +5,7 @@ import math
 from stageapp.kernel.layout import HELD, Doubles, Run
 from stageapp.kernel.source.record import piece_at, quartic, rates, value
 from stageapp.kernel.source.support import native, offset, out_of_line
-from stageapp.kernel.source.switching import SLACK
+from stageapp.kernel.source.thresholds import SLACK
 from stageapp.model.native import COEFFICIENTS
 
 TOO_SMALL = 1e-280  # below this, errors in proportion to a state would be no floats
@@ -83,10 +83,26 @@ def stop_at_zero(run: Run) -> bool:
         elif trial[i] != 0 or after < -error:
             run.y[i] = after
             continue
-        elif before < error:
-            _straighten(run, i, 0.0)
+        else:
+            if run.is_population[i] and _only_decays(run, i):
+                _note(run, run.underflow_times, i, run.t)
+            if before < error:
+                _straighten(run, i, 0.0)
         has_stopped = True
     return has_stopped
+
+
+@native
+def _only_decays(run: Run, state: int) -> bool:
+    """True if its loss near zero is in proportion to it, so that it cannot truly have arrived."""
+    trial = offset(run.k, run.n)
+    run.y[state] = TOO_SMALL
+    rates(run, run.t, run.y, trial)
+    per_head = trial[state] / TOO_SMALL
+    run.y[state] = math.sqrt(TOO_SMALL)
+    rates(run, run.t, run.y, trial)
+    run.y[state] = 0.0
+    return abs(trial[state] / math.sqrt(TOO_SMALL) - per_head) < -per_head / 2
 
 
 @native
