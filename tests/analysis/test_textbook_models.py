@@ -394,3 +394,9 @@ def test_a_seasonal_quota_is_not_blamed_for_a_negative_stock():
     catch = "Q*step(0.25 - mod(t, 1))"
     scenario = model("Q=10", "Q", x=stock(f"x*(1 - x/100) - {catch}", 80, catch))
     assert not stageapp.best_yield(scenario, "Q").warnings
+
+
+@pytest.mark.parametrize("rtol", [1e-4, 1e-6])
+def test_a_substrate_does_not_leap_over_the_pole_of_its_uptake(rtol):
+    run = stageapp.simulate(named("chemostat", D=4e-5), until=1e6, rtol=rtol)
+    assert run([1e6])[0] == pytest.approx([5e-9, 2e11], rel=0.01) and not run.warnings

@@ -14,11 +14,12 @@ from stageapp.kernel.source.sliding import return_to_thresholds
 from stageapp.kernel.source.steepness import probe_steepness
 from stageapp.kernel.source.support import copy, native, offset, out_of_line
 from stageapp.kernel.source.switching import rapid_interval
-from stageapp.kernel.source.zero import may_meet_zero, note_negatives, stop_at_zero
+from stageapp.kernel.source.zero import leaps_over_zero, may_meet_zero, note_negatives, stop_at_zero
 
 LARGEST = 1e200
 STRETCH = 1.05  # a step may grow by this much to reach an event
 MOST_AIMS = 12
+LEAP_ERROR = 30.0  # which about halves the step
 MOST_MISSED_AIMS = 3
 MOST_RAPID_EVENTS = 200
 
@@ -88,6 +89,9 @@ def _take_step(run: Run) -> int:
         # approach to rounding. Then the step is refused, or cut, instead.
         if is_early and run.missed_aims < MOST_MISSED_AIMS:
             crossing, aims = found, aims + 1
+        elif error <= 1 and found == math.inf and leaps_over_zero(run):
+            control.after_failure(run, LEAP_ERROR)
+            was_rejected = True
         elif error <= 1:
             run.missed_aims = run.missed_aims + 1 if aims > 0 and found == math.inf else 0
             control.after_success(run, error, was_rejected)

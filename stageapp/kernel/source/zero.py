@@ -58,6 +58,29 @@ def note_negatives(run: Run, end: float) -> None:
 
 
 @native
+def leaps_over_zero(run: Run) -> bool:
+    """Whether the trial step takes a population through a zero that its rate would not cross.
+
+    Beyond its pole S/(K + S) is near 1 again, so with a small K the error estimate sees nothing.
+    """
+    for i in range(run.first_share):
+        error = NEGATIVE_TOLERANCES * (run.tolerance[i] + run.atol)
+        if run.y_next[i] < -error and run.y[i] > 0 and run.is_population[i] and _holds(run, i):
+            return True
+    return False
+
+
+@native
+def _holds(run: Run, state: int) -> bool:
+    out_of_line()
+    before, trial = run.y[state], offset(run.k, run.n)
+    run.y[state], run.has_guess = 0.0, 0
+    rates(run, run.t, run.y, trial)
+    run.y[state] = before
+    return trial[state] >= 0
+
+
+@native
 def stop_at_zero(run: Run) -> bool:
     """After a step, puts at zero what has underflowed, or has arrived there with a zero rate."""
     out_of_line()
