@@ -51,7 +51,7 @@ class Probes:
         # Stages keep their proportions, if they are not too far apart to be of one population.
         shares = (sizes / (sizes[members].max() or 1)).clip(1e-3, 1)
 
-        def growth_at(trace: float) -> Growth | None:
+        def growth_at(trace: float) -> Probe | None:
             state = np.where(members, trace * self._scales * shares, run.state)
             return self._growth(run, state, members, rtol)
 
