@@ -88,11 +88,16 @@ def test_a_chaotic_attractor_is_one_destination():
     assert (found.codes == 0).all()
 
 
-def test_a_continuum_of_equilibria_is_undecided():
-    epidemic = scenario_of({"S": ("-S*I", 1), "I": ("S*I - 0.1*I", 0.01)}, until=50, signed=False)
-    found = find_basins(epidemic, size=4)
-    assert (found.codes == -1).all()
-    assert "undecided" in found.warnings[-1]
+def test_starts_that_conserve_totals_of_their_own_are_told_apart_by_who_is_left():
+    rates = {"S": ("I/10 - S*I", 1), "I": ("S*I - I/10", 0.01)}
+    epidemic = scenario_of(rates, until=50, signed=False)
+    found = find_basins(epidemic, x_range=(0, 0.13), y_range=(0, 0.1), size=6)
+    names = np.array([each.name for each in found.destinations])[found.codes]
+    assert np.array_equal(names == "both species persist", found.x + found.y[:, None] > 0.1)
+    assert set(names.flat) == {"both species persist", "only S survives"}
+    assert "a level of its own" in found.warnings[-1]
+    (loss,) = critical_losses(epidemic, ["S", "I"]).losses
+    assert loss.is_decided and loss.share == pytest.approx(1 - 0.1 / 1.01, abs=1e-3)
 
 
 @pytest.mark.parametrize("unit", [1e-5, 1e6])

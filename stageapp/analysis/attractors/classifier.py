@@ -48,7 +48,8 @@ class Classifier:
     """Follows runs at one set of parameter values. Threads may share it.
 
     `equilibria` are those that are known, if any are. `scales` are the states' usual sizes.
-    Patterns are followed until they have settled to `tolerance`.
+    Patterns are followed until they have settled to `tolerance`. `ignores_levels` is for runs
+    that each conserve a total of their own: only their kind, and who is left, are told apart.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Classifier:
         *,
         rtol: float = 1e-5,
         tolerance: float = tolerances.SAME,
+        ignores_levels: bool = False,
     ) -> None:
         self.model, self.rtol, self.tolerance = scenario.model, rtol, tolerance
         features = features_of(scenario)
@@ -74,7 +76,9 @@ class Classifier:
         is_unknown = features.ratios or states.any(axis=1).all()
         self.lacks_origin = bool(self.model.species and is_unknown)
         is_trap = np.zeros(len(states), bool) if stable is None or self.is_forced else stable
-        self.known = KnownAttractors(self.model, self.scales, self.is_watched, states, is_trap)
+        self.known = KnownAttractors(
+            self.model, self.scales, self.is_watched, states, is_trap, ignores_levels
+        )
         self._none = ~self.is_watched  # as gone: only the tallies
         self._least_scale = float(self.scales[self.is_watched].min())
 

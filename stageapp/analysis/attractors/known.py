@@ -38,8 +38,15 @@ class KnownAttractors:
     """At first the `stable` equilibria, each with a trap round it. Threads may share it."""
 
     def __init__(
-        self, model: Model, scales: Floats, is_watched: Flags, equilibria: Floats, stable: Flags
+        self,
+        model: Model,
+        scales: Floats,
+        is_watched: Flags,
+        equilibria: Floats,
+        stable: Flags,
+        ignores_levels: bool,
     ) -> None:
+        self.ignores_levels = ignores_levels
         self.model, self.scales, self.is_watched = model, scales, is_watched
         self._traps = [
             self._trap(equilibria[i], np.delete(equilibria, i, axis=0))
@@ -95,6 +102,8 @@ class KnownAttractors:
         """A known one, if it is alike."""
         kind = Kind.CYCLING if pattern.period else Kind.STEADY
         present = species_in(self.model, np.maximum(pattern.high, 0))
+        if self.ignores_levels:
+            return self.nowhere(kind, present, pattern.period)
         new = Attractor(AttractorClass(kind, present), *pattern[:4], attracts)
         with self._lock:
             for known in self._found:
@@ -103,13 +112,14 @@ class KnownAttractors:
             self._found += [new] * attracts
         return new
 
-    def nowhere(self, kind: Kind) -> Attractor:
-        """An end that has no place among the states."""
+    def nowhere(self, kind: Kind, present: tuple[str, ...] = (), period: float = 0.0) -> Attractor:
+        """An end that has no one place among the states."""
+        type = AttractorClass(kind, present)
         with self._lock:
-            if not any(known.type.kind is kind for known in self._found):
+            if not any(known.type == type for known in self._found):
                 place = np.full(len(self.scales), np.nan)
-                self._found.append(Attractor(AttractorClass(kind), place, place))
-            return next(known for known in self._found if known.type.kind is kind)
+                self._found.append(Attractor(type, place, place, period))
+            return next(known for known in self._found if known.type == type)
 
 
 def are_alike(new: Pattern, old: Pattern | Attractor) -> bool:

@@ -115,7 +115,7 @@ def critical_losses(
 def _homes(trials: Trials, task: Task) -> tuple[list[_Home], list[str]]:
     """The stable equilibria, and whatever the history or a start beside an equilibrium leads to."""
     scenario, census = trials.scenario, trials.census
-    classifier = trials.classifier(np.zeros(len(trials.scales), bool), _RTOL)
+    classifier = trials.classifier(np.zeros(len(trials.scales), bool), _RTOL, is_disturbed=False)
     # An equilibrium needs no run. The loss comes a moment after the start, to spare the history.
     soon = scenario.start + 1e-3 * (scenario.until - scenario.start)
     homes = {
@@ -242,6 +242,8 @@ class _Blows:
         home = self._home.attractor
         if end is None or end.type != home.type:
             return False
+        if self._trials.conserves:
+            return True
         slack = (1e-3 if self._trials.is_averaged else 1e-9) * np.abs(home.high)
         return bool(((end.low <= home.high + slack) & (home.low <= end.high + slack)).all())
 

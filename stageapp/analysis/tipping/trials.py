@@ -18,6 +18,7 @@ from stageapp.analysis.wording.attractors import attractor_name
 from stageapp.analysis.wording.equilibria import MAY_BE_INCOMPLETE
 from stageapp.analysis.wording.naming import ranked
 from stageapp.analysis.wording.starts import restarted
+from stageapp.analysis.wording.tipping import OWN_LEVELS
 from stageapp.errors import StageAppError
 from stageapp.kernel.calls import tabulate
 from stageapp.model.scenario import Scenario
@@ -38,15 +39,20 @@ class Trials:
         if self.census.refusal:
             raise StageAppError(self.census.refusal)
         self.is_averaged = steady.averaged
+        self.conserves = bool(steady.equations.laws)
         largest = np.abs(self.census.states).max(axis=0, initial=0)
         self.scales = np.where(largest > 1e-9 * steady.scales, largest, steady.scales)
         self.warnings = [MAY_BE_INCOMPLETE] * (
             self.census.may_be_incomplete and not self.is_averaged
         )
         self.warnings += restarted(s for s in replaceable_starts(scenario) if s.name not in varied)
+        self.warnings += [OWN_LEVELS] * self.conserves
 
-    def classifier(self, absent: Flags, rtol: float) -> Classifier:
-        """Of runs that start without the `absent` populations."""
+    def classifier(self, absent: Flags, rtol: float, is_disturbed: bool = True) -> Classifier:
+        """Of runs that start without the `absent` populations, and with other totals if they are
+        disturbed."""
+        if is_disturbed and self.conserves:
+            return Classifier(self.scenario, self.scales, rtol=rtol, ignores_levels=True)
         stable = self.census.stable(self._staying_absent(absent))
         return Classifier(self.scenario, self.scales, self.census.states, stable, rtol=rtol)
 

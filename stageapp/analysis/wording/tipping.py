@@ -9,6 +9,10 @@ from stageapp.model.symbols import plain_symbol
 from stageapp.model.wording import number, percent
 
 UNSETTLED_HOME = "The run from this history had not settled when it was stopped."
+OWN_LEVELS = (
+    "A quantity is conserved, so each start ends at a level of its own. Only who is left, and "
+    "whether it swings, is told apart."
+)
 RAMP_BELOW_ZERO = "A population was driven below zero. It is shown as zero there."
 QUICK_RAMP = "This ramp is quick, so some of the difference may be mere lag."
 
