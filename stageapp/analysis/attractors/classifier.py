@@ -122,7 +122,7 @@ class Classifier:
                 yield final
                 return
             look = Look(run, None, judge.gone if judge else self._none)
-            may_rest = self.lacks_origin or not self.known.has_traps
+            may_rest = self.lacks_origin or self.is_forced
             is_long = 0.75 * length >= max(3 * memory, PARTS * self.season)
             if is_long and (may_rest or run.steps > fewest_steps):
                 judge = judge or _Judge(self, most_steps)
@@ -185,7 +185,7 @@ class _Judge:
     def look(self, stretch: Stretch) -> Look:
         classifier, run = self._classifier, stretch.run
         self.is_population[run.gone_negative()] = False
-        if self._before is None and (known := classifier.known.like(stretch)):
+        if known := classifier.known.like(stretch):
             return Look(run, known, (known.high == 0) & (known.low == 0))
         is_faint = self._fading(stretch) | self._is_doomed | ~classifier.is_watched
         pattern = stretch.pattern(~is_faint, classifier.tolerance)
@@ -230,7 +230,7 @@ class _Judge:
     def _recovers(self, run: OpenRun, members: Flags, period: float) -> Flags:
         """Those that grow when rare. If no probe can tell, their own decline stands."""
         if (key := members.tobytes()) not in self._recovering:
-            growth = self._probes(period).when_rare(run, members, run.rtol)
+            growth = self._probes(period).when_rare(run, members)
             self._recovering[key] = members & (growth.rates > 0 if growth else False)
         return self._recovering[key]
 
@@ -240,7 +240,11 @@ class _Judge:
         moves = np.diff(np.log(np.maximum(stretch.marks, 1e-300)), axis=0)
         # One that is merely closing in on its level slows down far more than this.
         is_slow = (moves < 0).all(axis=0) & (moves[-1] < 0.3 * moves[0]) & self.is_population
-        if not (is_slow & ~is_faint).any():
+        falling, rare = is_slow & ~is_faint, tolerances.RARE * self._classifier.scales
+        parts_to_go = (
+            np.log((np.abs(stretch.marks[-1]) / rare)[falling] + 1e-300) / -moves[-1, falling]
+        )
+        if parts_to_go.max(initial=0) * stretch.run.steps / PARTS < 2 * _STEPS_TO_BE_SLOW:
             return None
         if not (skipped := self._probes(0.0).past_decline(stretch.run, is_slow)):
             return None

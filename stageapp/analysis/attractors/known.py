@@ -52,7 +52,6 @@ class KnownAttractors:
             self._trap(equilibria[i], np.delete(equilibria, i, axis=0))
             for i in np.flatnonzero(stable)
         ]
-        self.has_traps = bool(self._traps)
         self._found: list[Attractor] = []
         self._lock = threading.Lock()
 

@@ -17,7 +17,6 @@ from stageapp.model.scenario import Scenario
 from stageapp.parallel import parallel_map
 from stageapp.solve.failure import SimulationError
 from stageapp.solve.observation import gauss_rule
-from stageapp.solve.simulation import RTOL
 from stageapp.solve.stage_starts import start_warnings
 from stageapp.task import Task
 
@@ -49,8 +48,7 @@ def long_run(
     most_steps: int = _MOST_STEPS,
 ) -> Levels:
     """`scales` are the states' usual sizes. Raises `SimulationError` if the run fails."""
-    rtol = min(RTOL, tolerance / 100)
-    classifier = Classifier(scenario, scales, rtol=rtol, tolerance=tolerance)
+    classifier = Classifier(scenario, scales, rtol=tolerance / 100, tolerance=tolerance)
     look = classifier.follow(classifier.begin(scenario, task), most_steps, through_zero=True)
     if look.run.failure:
         raise SimulationError(look.run.failure)

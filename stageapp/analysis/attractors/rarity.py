@@ -21,7 +21,7 @@ from stageapp.solve.open_run import OpenRun
 
 TRACE = 1e-12  # of a population's usual size
 _FAINTEST = 1e-140
-_FINE = 1e-9  # the tolerance that shows a slow decline
+_ROUGH, _FINE = 1e-6, 1e-9  # tolerances
 _STEADY_PACE = 0.6  # the slowest of the last three parts, beside the quickest
 _TAKEN_OFF, _RISEN = 1e3, 1e6  # times the start: at the end, and at any time
 _SLAVED = 0.3  # how fast the others may drift, beside a population that is being lowered
@@ -45,7 +45,7 @@ class Probes:
         self._scales, self._season, self._most_steps = scales, season, most_steps
         self._pace = max(pace, season)
 
-    def when_rare(self, run: OpenRun, members: Flags, rtol: float) -> Probe | None:
+    def when_rare(self, run: OpenRun, members: Flags) -> Probe | None:
         """With a trace of each of the `members`. None if that was not found."""
         sizes = np.abs(run.state) / self._scales
         # Stages keep their proportions, if they are not too far apart to be of one population.
@@ -53,7 +53,7 @@ class Probes:
 
         def growth_at(trace: float) -> Probe | None:
             state = np.where(members, trace * self._scales * shares, run.state)
-            return self._growth(run, state, members, rtol)
+            return self._growth(run, state, members)
 
         found = growth_at(TRACE)
         if found and (found.rates[members] <= 0).all() and features_of(run.scenario).powers:
@@ -68,10 +68,10 @@ class Probes:
 
         They must decline when rare, and at every size on the way down.
         """
-        rare = self.when_rare(run, members, _FINE)
+        rare = self.when_rare(run, members)
         if rare and (rare.rates[members] > 0).any():
             members = members & (rare.rates <= 0)
-            rare = self.when_rare(run, members, _FINE) if members.any() else None
+            rare = self.when_rare(run, members) if members.any() else None
         if not rare or (rare.rates[members] > 0).any():
             return None
         drop, before = _FIRST_DROP, math.nan
@@ -80,7 +80,7 @@ class Probes:
                 # A quota takes a trace too quickly for the clock, and so overshoots zero.
                 return run if rare.run.gone_negative() else rare.run, members
             state = run.state * np.where(members, math.exp(-drop), 1)
-            rung = self._growth(run, state, members, _FINE)
+            rung = self._growth(run, state, members)
             if not rung:
                 return None
             rate = rung.rates[members].max()
@@ -97,7 +97,13 @@ class Probes:
             run, before, drop = rung.run, rate, min(2 * drop, max(aim, _LEAST_DROP), _MOST_DROP)
         return None
 
-    def _growth(self, run: OpenRun, state: Floats, members: Flags, rtol: float) -> Probe | None:
+    def _growth(self, run: OpenRun, state: Floats, members: Flags) -> Probe | None:
+        """Finely, if a rough probe cannot tell it from zero."""
+        rough = self._probe(run, state, members, _ROUGH)
+        is_level = rough and not rough.rates[members].all()
+        return self._probe(run, state, members, _FINE) if is_level else rough
+
+    def _probe(self, run: OpenRun, state: Floats, members: Flags, rtol: float) -> Probe | None:
         scenario = held_at(run.scenario, state).changed(start=run.time)
         sizes = np.where(members, np.abs(state), self._scales)
         highest = (sizes / self._scales)[members].max()

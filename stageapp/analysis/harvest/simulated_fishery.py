@@ -55,6 +55,7 @@ class SimulatedFishery:
         self.warnings = {constant_here(name): None for name in efforts if name in varying}
         self._sizes = SteadyProblem(held_constant(scenario, efforts), averaged=True).scales
         self._failure: str | None = None
+        self._seen: dict[tuple[tuple[float, ...], float], Levels | None] = {}
 
     @cached_property
     def scales(self) -> Floats:
@@ -79,11 +80,16 @@ class SimulatedFishery:
             self.warnings[self._failure] = None
         return None if failure else found
 
+    def _levels_at(self, efforts: tuple[float, ...], tolerance: float) -> Levels | None:
+        if (key := (efforts, tolerance)) not in self._seen:
+            self._seen[key] = self._levels(self._at(np.array(efforts)), tolerance)
+        return self._seen[key]
+
     def _means(self, efforts: Floats, tolerance: float = ROUGHLY) -> Floats:
         """For each row: the states' means, then the catch's. NaN if the run fails."""
 
         def run(row: Floats) -> Floats:
-            found = self._levels(self._at(row), tolerance)
+            found = self._levels_at((*row.tolist(),), tolerance)
             return found.mean if found else np.full(len(self._model.states) + 1, np.nan)
 
         if len(efforts) == 1:
@@ -116,7 +122,7 @@ class SimulatedFishery:
             elif gain > -10 * _FINE * abs(most):
                 ties[name] = (float(efforts[i]), math.inf)
 
-        outcome = self._levels(self._at(efforts), _FINE)
+        outcome = self._levels_at((*efforts.tolist(),), _FINE)
         assert outcome
         if not outcome.settled and not long_run(self._at(efforts), self._sizes, self._task).settled:
             self.warnings[words.ROUGH_OPTIMUM] = None
