@@ -23,7 +23,7 @@ def sentence(
         text = _averaged(model, limit, equilibria) if equilibria.averaged else ""
         text = text or _with_run(model, limit, equilibria)
         if threshold and (not equilibria.averaged or text.startswith("with averaged")):
-            text += _threshold(model, equilibria, threshold)
+            text += _threshold(model, limit, equilibria, threshold)
     return capitalised(model, f"{text}.")
 
 
@@ -134,7 +134,7 @@ def _of_equilibria(model: Model, equilibria: Equilibria) -> str:
     return f"the start decides: either {listing(names, 'or')}"
 
 
-def _threshold(model: Model, equilibria: Equilibria, threshold: Threshold) -> str:
+def _threshold(model: Model, limit: LimitSet, equilibria: Equilibria, threshold: Threshold) -> str:
     point, before, beyond = threshold.point, threshold.before, threshold.beyond
     symbol = plain_symbol(model.parameters[threshold.parameter].symbol)
     verb = "exceeds" if threshold.is_above else "falls below"
@@ -156,6 +156,8 @@ def _threshold(model: Model, equilibria: Equilibria, threshold: Threshold) -> st
     if beyond and beyond.kind is AttractorKind.BELOW_ZERO:
         return f"; {spoken(model, beyond.culprits[:1])} is driven below zero {past}"
     is_harvest = threshold.is_above and model.parameters[threshold.parameter].effort
+    if lost and len(model.species) == 1 and not limit.present:
+        return f"; even from those it collapses {past}"
     if lost or (threshold.falls and is_harvest):
         subject = who(lost) if lost or len(model.species) == 1 else "this state"
         for_good = f", and easing {symbol} a little will not undo that" * is_harvest
