@@ -25,6 +25,8 @@ class Impatient:
             except KeyboardInterrupt:  # as an extension module does
                 raise ImportError(name) from None
 from stageapp.cli import main
+# A background job inherits an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.meta_path.insert(0, Impatient())
 sys.exit(main(["simulate", "hutchinson"]))
 """
