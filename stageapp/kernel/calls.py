@@ -1,7 +1,7 @@
 """The kernel's entry points for analyses, as functions of arrays."""
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from stageapp.model.native import Routine
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+
+_COUNTING_PER_CALL = 4_000_000  # multiplications, about: some milliseconds
 
 
 def call_each(entry: Any, jobs: Sequence[ctypes.Structure]) -> list[int]:
@@ -129,9 +131,18 @@ class Counting:
         )
 
 
-def count_roots(matrices: Floats, delays: Floats, line: float = 0.0) -> Counts:
-    """Of systems with matrices (systems, terms, n, n) and delays (systems, terms), the first 0."""
+def count_roots(
+    matrices: Floats, delays: Floats, line: float = 0.0, check: Callable[[], None] | None = None
+) -> Counts:
+    """Of systems with matrices (systems, terms, n, n) and delays (systems, terms), the first 0.
+
+    It pauses often, even within a system, for Ctrl-C and to call `check`, which may raise.
+    """
     counting = Counting(np.ascontiguousarray(matrices), np.ascontiguousarray(delays), line)
-    kernel().count_roots(address_of(counting.job))
+    _, terms, n, _ = matrices.shape
+    counting.job.looks_per_call = max(_COUNTING_PER_CALL // ((n + terms) * n * n + 20 * terms), 4)
+    while kernel().count_roots(address_of(counting.job)):
+        if check:
+            check()
     reals = counting.reals
     return Counts(counting.counts, reals[0], reals[1], reals[2])

@@ -292,6 +292,15 @@ class RootCount(ctypes.Structure):
     matrices: Doubles
     delays: Doubles
     line: float
+    looks_per_call: int  # at det Δ, after which it pauses; 0 for no limit
+    looks_left: int
+    system: int  # this and the next six say where it has paused
+    points: int
+    omega: float
+    turn: float
+    stride: float
+    nearest: float
+    sharpest: float
     counts: Ints  # −1 where no sure count was reached
     margins: Doubles  # roughly how near a root comes to the line
     frequencies: Doubles  # and where

@@ -6,7 +6,7 @@ of count is closed in on from both sides. More vertices go where a root comes ne
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,6 +16,7 @@ import numpy as np
 from stageapp.analysis.bifurcation.continuation import Curve
 from stageapp.analysis.numerics.arrays import Floats, Indices
 from stageapp.analysis.stability.linearisation import Linear
+from stageapp.kernel.calls import Counts
 from stageapp.task import Task
 
 # A branch that runs off to infinity can pass Hopf points without end.
@@ -52,12 +53,19 @@ def linear_at(curve: Curve, points: Floats) -> Linear:
     )
 
 
-def find_crossings(curve: Curve, task: Task | None = None) -> list[Crossing]:
+def count_at_vertices(curve: Curve, task: Task | None = None) -> dict[tuple[int, ...], Counts]:
+    """For each block."""
     linear = linear_at(curve, curve.points)
+    return {tuple(block): linear.part(block).count(task=task) for block in linear.blocks()}
+
+
+def find_crossings(
+    curve: Curve, at_vertices: Mapping[tuple[int, ...], Counts], task: Task | None = None
+) -> list[Crossing]:
     crossings: list[Crossing] = []
-    for block in linear.blocks():
-        positions = np.arange(len(curve.points), dtype=float)
-        samples = _samples(linear, block, positions, curve.points, task)
+    for members, counts in at_vertices.items():
+        block, positions = np.array(members), np.arange(len(curve.points), dtype=float)
+        samples = _sure(positions, curve.points, counts)
         for _ in range(_REFINEMENTS):
             positions = _doubtful(samples)
             if not len(positions):
@@ -65,9 +73,9 @@ def find_crossings(curve: Curve, task: Task | None = None) -> list[Crossing]:
             if task:
                 task.check()
             points = np.array([curve.at(position).point for position in positions])
-            samples += _samples(linear_at(curve, points), block, positions, points, task)
+            samples += _samples(curve, block, positions, points, task)
             samples.sort(key=lambda sample: sample.position)
-        is_absent = not curve.face.free[block[block < linear.visible]].any()
+        is_absent = not curve.face.free[block[block < len(curve.face.free)]].any()
         for before, after in pairwise(samples):
             # Where absent populations can invade on both sides, a further pair of roots would only
             # have them oscillate about zero.
@@ -80,10 +88,13 @@ def find_crossings(curve: Curve, task: Task | None = None) -> list[Crossing]:
 
 
 def _samples(
-    linear: Linear, block: Indices, positions: Floats, points: Floats, task: Task | None = None
+    curve: Curve, block: Indices, positions: Floats, points: Floats, task: Task | None
 ) -> list[_Sample]:
+    return _sure(positions, points, linear_at(curve, points).part(block).count(task=task))
+
+
+def _sure(positions: Floats, points: Floats, counts: Counts) -> list[_Sample]:
     """Only where the count is sure."""
-    counts = linear.part(block).count(task=task)
     rows = zip(positions.tolist(), points, *(each.tolist() for each in counts[:3]), strict=True)
     return [sample for row in rows if (sample := _Sample(*row)).roots >= 0]
 
@@ -136,7 +147,7 @@ def _located(
     aimed = [share for share in (aim - doubt, aim + doubt) if 0 < share < 1 and doubt < _MOST_DOUBT]
     # With no sure count at a place, the root is on the axis there: try beside it.
     for shares in filter(None, (aimed, [0.5], [0.25]) if is_open else ()):
-        inside = _between(curve, block, before, after, shares, gap.max() < _STRAIGHT * size)
+        inside = _between(curve, block, before, after, shares, gap.max() < _STRAIGHT * size, task)
         for first, second in pairwise([before, *inside, after] if inside else []):
             kept = (second.position - first.position) / (after.position - before.position or 1)
             was_right = shares is aimed and kept < 2.1 * doubt
@@ -163,6 +174,7 @@ def _between(
     after: _Sample,
     shares: list[float],
     is_straight: bool,
+    task: Task | None,
 ) -> list[_Sample]:
     along = np.array(shares)
     positions = before.position + along * (after.position - before.position)
@@ -172,7 +184,7 @@ def _between(
     is_new = (points != before.point).any(axis=1) & (points != after.point).any(axis=1)
     if not is_new.all():
         return []
-    found = _samples(linear_at(curve, points), block, positions, points)
+    found = _samples(curve, block, positions, points, task)
     counts = [each.roots for each in (before, *found, after)]
     # So close together, counts that go back and forth are rounding.
     return (

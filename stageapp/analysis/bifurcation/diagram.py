@@ -13,7 +13,12 @@ from itertools import pairwise
 import numpy as np
 
 from stageapp.analysis.bifurcation.continuation import Curve, Face, trace, without_negative_delays
-from stageapp.analysis.bifurcation.crossings import MOST_GROWING, find_crossings, linear_at
+from stageapp.analysis.bifurcation.crossings import (
+    MOST_GROWING,
+    count_at_vertices,
+    find_crossings,
+    linear_at,
+)
 from stageapp.analysis.bifurcation.special_points import at_crossing, at_end
 from stageapp.analysis.equilibria.problem import SteadyProblem
 from stageapp.analysis.equilibria.search import SteadyStates, search
@@ -22,7 +27,7 @@ from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.ranges import checked_range
 from stageapp.analysis.numerics.tolerances import are_same
 from stageapp.analysis.results.equilibria import Branch, Diagram, SpecialPoint
-from stageapp.analysis.stability.growth import growth_of
+from stageapp.analysis.stability.growth import Counted, growth_of
 from stageapp.analysis.wording import equilibria as sentences
 from stageapp.analysis.wording.naming import outcome_name, species_in
 from stageapp.errors import StageAppError
@@ -173,7 +178,8 @@ class _DiagramBuilder:
         self._warnings[sentences.cut_by_a_delay(name, self._parameter, edges)] = None
 
     def _add_branch(self, curve: Curve) -> None:
-        crossings = find_crossings(curve, self._task)
+        counts = count_at_vertices(curve, self._task)
+        crossings = find_crossings(curve, counts, self._task)
         special = sorted({each.position for each in crossings})
         # A jump at the very end of the range, as at a quota of zero, would leave only a sliver.
         crossings = [e for e in crossings if not e.is_jump or abs(e.point[-1] - 0.5) < 0.5 - 1e-9]
@@ -185,7 +191,9 @@ class _DiagramBuilder:
         points = np.array([vertices[position] for position in positions])
 
         # With no band, since the crossings are located to the last digit.
-        growth, has_real = growth_of(linear_at(curve, points), np.zeros(len(points)), self._task)
+        counted = Counted(np.searchsorted(positions, np.arange(len(curve.points))), counts)
+        band = np.zeros(len(points))
+        growth, has_real = growth_of(linear_at(curve, points), band, self._task, counted)
         if growth.growing.max() > MOST_GROWING + 1:
             self._warnings[sentences.unmarked_hopfs(MOST_GROWING // 2)] = None
         # A vertex at or next to a crossing cannot speak for a segment.

@@ -76,7 +76,7 @@ def _analyse(
         doubts.append(Doubt.NO_DERIVATIVE)
     elif not found.is_complete:
         doubts.append(Doubt.MISSED_ROOTS)
-        if kind in _STABLE and not growth_of(linear)[0].stable[0]:
+        if kind in _STABLE and not growth_of(linear, task=task)[0].stable[0]:
             kind = Kind.BORDERLINE
     elif kind is Kind.BORDERLINE:
         doubts.append(Doubt.ON_THE_AXIS)

@@ -6,7 +6,7 @@ unstable if one grows, in doubt if none does but one may lie in the band, and ot
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from stageapp.analysis.numerics.arrays import Flags, Floats, Indices
 from stageapp.analysis.numerics.tolerances import CANCELLED
 from stageapp.analysis.results.equilibria import Kind
 from stageapp.analysis.stability.linearisation import Linear
+from stageapp.kernel.calls import Counts
 from stageapp.task import Task
 
 _MOST_DIRECT_WORK = 1e6  # systems × size³, for eigenvalues found with no look at the task
@@ -36,7 +37,19 @@ class Growth(NamedTuple):
         return np.asarray((self.growing == 0) & self.on_axis)
 
 
-def block_growth(part: Linear, band: Floats | None = None, task: Task | None = None) -> Growth:
+class Counted(NamedTuple):
+    """Counts to the right of the axis itself that were already made, for some of the systems."""
+
+    rows: Indices
+    by_block: Mapping[tuple[int, ...], Counts]
+
+
+def block_growth(
+    part: Linear,
+    band: Floats | None = None,
+    task: Task | None = None,
+    known: tuple[Indices, Counts] | None = None,
+) -> Growth:
     """Of one block. The band's half-width is by default what rounding leaves open."""
     band = part.zero if band is None else band
     is_small = part.matrices.size * part.matrices.shape[-1] <= _MOST_DIRECT_WORK
@@ -44,18 +57,32 @@ def block_growth(part: Linear, band: Floats | None = None, task: Task | None = N
         roots = np.linalg.eigvals(part.matrices.sum(axis=1))
         reals, edge = roots.real, band[:, None] + CANCELLED * np.abs(roots)
         return Growth((reals > edge).sum(axis=1), (np.abs(reals) <= edge).any(axis=1))
-    counts, margins, *_ = part.shifted(band).count(task=task)
+    if known is None:
+        counts, margins, *_ = part.shifted(band).count(task=task)
+    else:
+        (rows, old), new = known, np.ones(len(band), bool)
+        counts, margins = np.empty(len(band), np.int64), np.empty(len(band))
+        counts[rows], margins[rows], new[rows] = old.counts, old.margins, False
+        if new.any():
+            counts[new], margins[new], *_ = part.systems(np.flatnonzero(new)).count(task=task)
     return Growth(np.maximum(counts, 0), (counts < 0) | (margins <= 2 * band))
 
 
 def growth_of(
-    linear: Linear, band: Floats | None = None, task: Task | None = None
+    linear: Linear,
+    band: Floats | None = None,
+    task: Task | None = None,
+    counted: Counted | None = None,
 ) -> tuple[Growth, Flags]:
-    """Of all the blocks together, and whether a root that grows is real."""
+    """Of all the blocks together, and whether a root that grows is real.
+
+    What is `counted` already goes only with a band of zero.
+    """
     count = np.zeros(len(linear.pace), np.int64)
     on_axis, real = np.zeros((2, len(count)), bool)
-    for part in map(linear.part, linear.blocks()):
-        found = block_growth(part, band, task)
+    for block in linear.blocks():
+        part, old = linear.part(block), counted.by_block.get(tuple(block)) if counted else None
+        found = block_growth(part, band, task, (counted.rows, old) if counted and old else None)
         count += found.growing
         on_axis |= found.on_axis
         real |= _has_real(part, found.growing)

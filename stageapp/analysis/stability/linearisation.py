@@ -13,8 +13,6 @@ from stageapp.analysis.numerics.tolerances import ON_THE_AXIS
 from stageapp.kernel.calls import Counts, count_roots
 from stageapp.task import Task
 
-_WORK_PER_CALL = 50_000  # systems × size³, between looks at the task
-
 
 @dataclass(frozen=True, eq=False)
 class Linear:
@@ -56,22 +54,11 @@ class Linear:
 
     def count(self, line: float = 0.0, task: Task | None = None) -> Counts:
         """The roots to the right of a line."""
-        found = self._count(line, task)
+        found = count_roots(self.matrices, self.delays, line, task.check if task else None)
         if found.counts.min(initial=0) < 0:  # as it is wherever a slope is infinite
             steep = self.repels_at_once
             found.counts[steep], found.margins[steep] = 1, 1e100
         return found
-
-    def _count(self, line: float, task: Task | None) -> Counts:
-        at_once = max(_WORK_PER_CALL // self.matrices.shape[-1] ** 3, 1)
-        if task is None or len(self.matrices) <= at_once:
-            return count_roots(self.matrices, self.delays, line)
-        parts = []
-        for first in range(0, len(self.matrices), at_once):
-            task.check()
-            rows = slice(first, first + at_once)
-            parts.append(count_roots(self.matrices[rows], self.delays[rows], line))
-        return Counts(*map(np.concatenate, zip(*parts, strict=True)))
 
     def systems(self, rows: Indices) -> Linear:
         return replace(

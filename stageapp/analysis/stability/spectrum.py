@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from stageapp.analysis.numerics.arrays import Complexes, Floats
+from stageapp.analysis.numerics.arrays import Complexes, Flags, Floats
 from stageapp.analysis.stability.linearisation import Linear
 from stageapp.task import Task
 
@@ -22,6 +22,8 @@ _WORK = 4e8  # the cube of the rows, summed over the bands
 _MOST_BANDS = 150
 _FARTHEST_LEFT = 20.0  # in units of the fastest rate: a short delay has roots far beyond
 _SAME = 1e-6
+_BESIDE, _MOST_NOISE = 1e-3, 1e-2  # a share of a root, and rounding's share of det Δ there
+_FEW_STATES = 4  # too few for a root that rounding scatters so far
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,9 @@ def _block_roots(linear: Linear, task: Task | None) -> tuple[Complexes, float, b
         return instant[instant.imag >= 0], -np.inf, True
     fastest = float(np.abs(np.linalg.eigvals(np.abs(matrices).sum(axis=0))).max())
     floor, scale = -_FARTHEST_LEFT * fastest, min(fastest, 1 / delays.max())
-    remembered = np.flatnonzero(matrices[delays > 0].any(axis=(0, 1)))
+    remembered, driven = (np.flatnonzero(matrices[delays > 0].any(axis=(0, k))) for k in (1, 2))
+    if len(driven) < len(remembered):  # the transpose has the same roots, and less to remember
+        matrices, remembered = matrices.transpose(0, 2, 1), driven
     nodes = int(np.clip(_ROWS // len(remembered), _FEWEST_NODES, _MOST_NODES))
     rows = len(instant) + nodes * len(remembered)
     band_width = 1.6 * nodes / delays.max()
@@ -66,9 +70,10 @@ def _block_roots(linear: Linear, task: Task | None) -> tuple[Complexes, float, b
         proposed = proposed[(proposed.imag >= 0) & (proposed.real > 2 * floor)]
         near = np.abs(proposed.imag - band * band_width) < band_width
         proposed = np.sort(proposed[near])[::-1][: 3 * WANTED + len(instant)]
-        polished = polish(linear, np.concatenate([guesses, proposed]), scale)
+        polished = polish(linear, np.concatenate([guesses, proposed]), scale, task)
         found, guesses = _distinct(np.concatenate([found, polished]), scale), guesses[:0]
-        line, expected, bound = _countable_line(linear, found, floor)
+        edge = max(floor, _edge_of_noise(linear, found, scale))
+        line, expected, bound = _countable_line(linear, found, edge, task)
         right = found[found.real > line]
         repeats = _multiplicities(linear, right, scale)
         if expected == (repeats * np.where(right.imag > 0, 2, 1)).sum():
@@ -78,7 +83,29 @@ def _block_roots(linear: Linear, task: Task | None) -> tuple[Complexes, float, b
     return found[:WANTED], min(found[:WANTED].real, default=-np.inf), False
 
 
-def _countable_line(linear: Linear, found: Complexes, floor: float) -> tuple[float, int, float]:
+def _edge_of_noise(linear: Linear, found: Complexes, scale: float) -> float:
+    """The real part of the first root that rounding has made, if true ones lie to its right.
+
+    Rounding scatters a root of order k, as k like stages have, over a disc of radius ε^(1/k).
+    Inside it det Δ is noise: Newton's method stops anywhere, and nothing can be counted.
+    """
+    roots = found[: 2 * WANTED]
+    if linear.matrices.shape[-1] <= _FEW_STATES or len(roots) < 2:
+        return -np.inf
+    points = roots + _BESIDE * (np.abs(roots) + scale)
+    with np.errstate(all="ignore"):
+        delta = linear.characteristic(points)[0]
+        _make_solvable(delta)
+        weights = np.exp(-np.outer(points.real, linear.delays[0]))
+        terms = np.tensordot(weights, np.abs(linear.matrices[0]), 1)
+        noise = np.finfo(float).eps * np.einsum("rji,rij->r", np.abs(np.linalg.inv(delta)), terms)
+    edge = roots.real[noise > _MOST_NOISE].max(initial=-np.inf)
+    return float(edge) if edge < roots[0].real else -np.inf
+
+
+def _countable_line(
+    linear: Linear, found: Complexes, floor: float, task: Task | None
+) -> tuple[float, int, float]:
     """A line just left of some of the roots, the count to its right, and a bound on frequency."""
     longest = linear.delays[0].max()
     reals = np.append(found.real[found.real > floor], floor)
@@ -94,7 +121,7 @@ def _countable_line(linear: Linear, found: Complexes, floor: float) -> tuple[flo
             if last < 0
             else reals[last] - min((reals[last] - reals[last + 1]) / 2, 0.3 / longest)
         )
-        counts = linear.count(line)
+        counts = linear.count(line, task)
         if counts.counts[0] >= 0:
             break
     return float(line), int(counts.counts[0]), float(counts.bounds[0])
@@ -133,22 +160,30 @@ def _chebyshev(nodes: int) -> tuple[Floats, Floats, Floats]:
     return points, weights, derivative - np.diag(derivative.sum(axis=1))
 
 
+def _make_solvable(delta: Complexes) -> tuple[Flags, Flags]:
+    """Which matrices are finite, and which singular. The identity replaces any with no inverse."""
+    usable = np.asarray(np.isfinite(delta).all(axis=(1, 2)))
+    delta[~usable] = np.eye(delta.shape[-1])
+    singular = np.linalg.slogdet(delta).sign == 0
+    delta[singular] = np.eye(delta.shape[-1])
+    return usable, singular
+
+
 def _log_slope(linear: Linear, points: Complexes) -> Complexes:
     """The derivative of log det Δ; infinite at a root."""
     with np.errstate(all="ignore"):
         delta, slope = (linear.characteristic(points, order)[0] for order in (False, True))
-        usable = np.isfinite(delta).all(axis=(1, 2))
-        delta[~usable] = np.eye(delta.shape[-1])
-        singular = np.linalg.slogdet(delta).sign == 0
-        delta[singular] = np.eye(delta.shape[-1])
+        usable, singular = _make_solvable(delta)
         traces = np.trace(np.linalg.solve(delta, slope), axis1=1, axis2=2)
     return np.where(singular, np.inf, np.where(usable, traces, np.nan))
 
 
-def polish(linear: Linear, guesses: Complexes, scale: float) -> Complexes:
+def polish(linear: Linear, guesses: Complexes, scale: float, task: Task | None = None) -> Complexes:
     roots, done = guesses.copy(), np.zeros(len(guesses), bool)
     active = np.arange(len(roots))
     for iteration in range(60):
+        if task:
+            task.check()
         with np.errstate(all="ignore"):
             steps = 1 / _log_slope(linear, roots[active])
             roots[active] -= steps

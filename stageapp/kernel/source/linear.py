@@ -23,19 +23,21 @@ def reciprocal(z: Any) -> Any:
 def factorise(a: Any, n: int, pivots: Ints) -> bool:
     """In place, leaving reciprocals on the diagonal. False if `a` is singular or not finite."""
     for column in range(n):
-        best = column
+        best, largest, last = column, size(a[column * n + column]), column
         for row in range(column + 1, n):
-            if size(a[row * n + column]) > size(a[best * n + column]):
-                best = row
+            if a[row * n + column] != 0:
+                last = row
+                if size(a[row * n + column]) > largest:
+                    best, largest = row, size(a[row * n + column])
         pivots[column] = best
-        if not 1e-300 < size(a[best * n + column]) < 1e300:
+        if not 1e-300 < largest < 1e300:
             return False
         if best != column:
             for j in range(n):
                 a[best * n + j], a[column * n + j] = a[column * n + j], a[best * n + j]
         inverse = reciprocal(a[column * n + column])
         a[column * n + column] = inverse
-        for row in range(column + 1, n):
+        for row in range(column + 1, last + 1):
             if a[row * n + column] != 0:
                 factor = a[row * n + column] * inverse
                 a[row * n + column] = factor
@@ -46,24 +48,26 @@ def factorise(a: Any, n: int, pivots: Ints) -> bool:
 
 @native
 def solve(factors: Any, n: int, pivots: Ints, b: Any) -> None:
-    """Overwrites `b` with the solution."""
+    """Overwrites `b` with the solution. Chains of stages have mostly zeros, which it skips."""
     for row in range(n):
         b[row], b[pivots[row]] = b[pivots[row]], b[row]
     for row in range(1, n):
         total = b[row]
         for j in range(row):
-            total -= factors[row * n + j] * b[j]
+            if factors[row * n + j] != 0:
+                total -= factors[row * n + j] * b[j]
         b[row] = total
     for row in range(n - 1, -1, -1):
         total = b[row]
         for j in range(row + 1, n):
-            total -= factors[row * n + j] * b[j]
+            if factors[row * n + j] != 0:
+                total -= factors[row * n + j] * b[j]
         b[row] = total * factors[row * n + row]
 
 
 @native
 def is_m_matrix(m: Any, n: int) -> bool:
-    """For a matrix with nothing positive off its diagonal, which this overwrites."""
+    """For a matrix with nothing positive off its diagonal. Leaves the pivots on the diagonal."""
     for column in range(n):
         if not m[column * n + column] > 0:
             return False
