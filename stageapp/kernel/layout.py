@@ -310,3 +310,79 @@ class RootCount(ctypes.Structure):
     work: Doubles
     complex_work: Complexes
     pivots: Ints
+
+
+class CurveEnd(IntEnum):
+    RANGE = 1
+    FACE = 2  # some populations reach zero
+    INFINITY = 3
+    FUTURE = 4  # a delay turns negative
+    LOOP = 5
+    STALLED = 6
+
+
+class Question(IntEnum):
+    """What the arclength stepper needs to know of its curve next."""
+
+    DONE = 0
+    PAUSED = 1
+    CORRECT = 2  # this and the next are orders, with which a job starts
+    FOLLOW = 3
+    LINEARISE = 4  # at `new`: the residuals go in `step`, and their Jacobian in `matrix`
+    IS_SOLVED = 5  # 1 if `new` is on the curve, −1 to give up, 0 to go on
+    LONGEST_STEP = 6  # from the last vertex
+    ACCEPTS = 7  # whether `new` may follow the last vertex
+    END = 8  # the `CurveEnd` at the last vertex, or 0
+
+
+STEP_OVER_BRANCH_POINT = 1e-5  # longer ones may be jumping a narrow gap between two curves
+VANISHING = -0.02  # in a tangent, the entry of a population that is on its way to zero
+
+
+@_structure
+class Continuation(ctypes.Structure):
+    """A curve of size − 1 equations. A vertex is a point, its tangent, and an orientation."""
+
+    question: int
+    answer: float
+    size: int
+    first_parameter: int  # the parameters are the coordinates that stay between 0 and 1
+    parameter_count: int
+    shortest_step: float
+    drift: float
+
+    guess: Doubles
+    normal: Doubles
+    new: Doubles  # the vertex being corrected
+    step: Doubles
+    matrix: Doubles
+    pivots: Ints
+    tries_left: int
+    move: float  # the size of Newton's step; infinite if the matrix is singular
+    last_move: float
+    is_found: int
+
+    vertices: Doubles
+    vertex_count: int  # 0 while only one point is wanted
+    capacity: int
+    length: float  # proposed for the next step
+    tried_length: float  # less, if the step was cut at the end of a range
+    bend: Doubles
+    end: int
+
+    # With these, the curve is one of equilibria and the kernel answers its own questions.
+    rates: int  # as the routine of a `RootSearch`
+    by_parameter: int
+    n: int
+    indices: Ints  # the free states, then the absent ones
+    is_population: Ints  # of the free states, as the next
+    typical: Doubles
+    states: Doubles
+    values: Doubles
+    slot: int  # of the parameter, in `values`
+    low: float
+    high: float
+    longest_parameter_step: float
+    out: Doubles
+    residual: float  # of the last point linearised, beside the rates' terms
+    budget: int  # questions between pauses

@@ -39,6 +39,10 @@ class Kernel:
         self.count_roots = entry(self._code.address("count_roots"))
         self.count_roots_address = self._code.address("count_roots")
         self.read_past_address = self._code.address("read_past")
+        self.continue_curve = entry(self._code.address("continue_curve"))
+        self.continue_curve_holding_gil = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(
+            self._code.address("continue_curve")
+        )
 
 
 _kernel: Kernel | None = None

@@ -4,6 +4,7 @@ The coordinates are the logarithms of the populations, and the equations are the
 head. So the curve cannot jump to the equilibrium on a face that it meets, and it stays regular
 all the way there. A signed state's coordinate is its inverse hyperbolic sine. The last
 coordinate is the parameter, from 0 at one end of its range to 1 at the other.
+The kernel evaluates them and decides where a curve ends, in `kernel/source/face.py`.
 """
 
 from __future__ import annotations
@@ -18,15 +19,11 @@ from stageapp.analysis.numerics.arclength import CurveEnd, CurveVertex, Stepper,
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.bracketing import bisect
 from stageapp.analysis.results.equilibria import stretches_of
-from stageapp.kernel.layout import address_of
+from stageapp.kernel.layout import STEP_OVER_BRANCH_POINT, VANISHING, address_of
 from stageapp.task import Task
 
 _PARAMETER_STEP = 1 / 64
-_STATE_STEP = 1 / 24  # of a state's typical size, so that the curve draws smoothly
-_STEP_OVER_BRANCH_POINT = 1e-5  # longer ones may be jumping a narrow gap between two curves
-_SETTLED = 1e-7  # the parameter's change, for each e-fold of a vanishing population
 _EDGE = 1e-7  # of a segment: how near a curve comes to where a delay turns negative
-_EXTREME = 500.0
 
 
 class Face(Stepper):
@@ -48,18 +45,22 @@ class Face(Stepper):
         self.indices = indices = np.flatnonzero(free)
         self.typical = typical[indices]
         self.is_population = ~equations.signed[indices]
-        self._absent = np.flatnonzero(~free)
-        self._slot = equations.binding.parameter_index[parameter]
-        self._calls = equations.newton.call, equations.by_parameter(parameter).call
-        self._x, self._values = np.zeros(n), steady.values.copy()
-        self._out = np.zeros(n * (n + 3))
-        self._addresses = [address_of(each) for each in (self._x, self._values, self._out)]
-        # Where the Jacobian of the free states, with the parameter's column, lies in `_out`.
-        self._places = np.column_stack(
-            [(2 + indices[:, None]) * n + indices, (n + 2) * n + indices]
-        )
-        self._diagonal = np.flatnonzero(self.is_population)
-        self._residual = np.inf  # of the last point linearised, beside the rates' terms
+        super().__init__(len(indices) + 1)
+        job = self._job
+        job.rates = equations.newton.address
+        job.by_parameter = equations.by_parameter(parameter).address
+        job.n, job.slot = n, equations.binding.parameter_index[parameter]
+        job.low, job.high, job.longest_parameter_step = *span, _PARAMETER_STEP
+        self._memory = {
+            "indices": np.argsort(~free, kind="stable").astype(np.int64),
+            "is_population": self.is_population.astype(np.int64),
+            "typical": self.typical,
+            "states": np.zeros(n),
+            "values": steady.values.copy(),
+            "out": np.zeros(n * (n + 3)),
+        }
+        for name, array in self._memory.items():
+            setattr(job, name, address_of(array))
 
     def to_points(self, states: Floats, parameters: Floats) -> Floats:
         sizes = states[:, self.indices] / self.typical
@@ -77,61 +78,9 @@ class Face(Stepper):
             self.is_population, np.exp(coordinates), np.sinh(coordinates)
         )
 
-    def linearised(self, point: Floats) -> tuple[Floats, Floats]:
-        n, out, (low, high) = len(self._x), self._out, self.span
-        self._x[self.indices] = sizes = self._sizes(point[:-1])
-        self._values[self._slot] = low * (1 - point[-1]) + high * point[-1]
-        x, values, address = self._addresses
-        self._calls[0](0, 0.0, x, values, values, address)
-        self._calls[1](0, 0.0, x, values, values, address + 8 * n * (n + 2))
-        self._residual = float((np.abs(out[:n]) / (out[n : 2 * n] + 1e-300)).max())
-        weights = 1 / np.where(self.is_population, sizes, self.typical)
-        slopes = np.where(self.is_population, sizes, np.hypot(sizes, self.typical))
-        rates = out[self.indices] * weights
-        jacobian = out[self._places] * weights[:, None]
-        jacobian[:, :-1] *= slopes
-        jacobian[:, -1] *= high - low
-        jacobian[self._diagonal, self._diagonal] -= rates[self._diagonal]
-        return rates, jacobian
-
-    def is_solved(self, point: Floats, move: float, last_move: float, is_last: bool) -> bool | None:
-        # Near a branch point the rates are tiny well before the point is right.
-        if self._residual < (1e-11 if move < 1e-10 or is_last else 1e-16):
-            return True
-        if self._residual != self._residual:
-            return False
-        return True if move < 1e-13 and not self._out[self._absent].any() else None
-
     def vertex_at(self, point: Floats) -> CurveVertex | None:
         """For an isolated equilibrium, heading towards a larger parameter."""
         return self.correct(point, np.eye(len(point))[-1])
-
-    def longest_step(self, vertex: CurveVertex) -> float:
-        coordinates = vertex.point[:-1]
-        # A state far above its typical size is off the chart.
-        heights = np.exp(
-            -np.abs(coordinates) * np.where(self.is_population | (np.abs(coordinates) > 1), 1, 0)
-        )
-        speeds = np.abs(vertex.tangent) * np.append(heights / _STATE_STEP, 1 / _PARAMETER_STEP)
-        return 1 / float(speeds.max())
-
-    def accepts(self, last: CurveVertex, new: CurveVertex, length: float) -> bool:
-        may_hide_something = new.orientation * last.orientation < 0 or _may_fold_twice(last, new)
-        return length <= _STEP_OVER_BRANCH_POINT or not may_hide_something
-
-    def end_at(self, vertices: list[CurveVertex], is_stuck: bool) -> CurveEnd | None:
-        point, tangent, _ = vertices[-1]
-        coordinates, share, heading = point[:-1], point[-1], tangent[-1]
-        settled = _SETTLED * (100 if is_stuck else 1)
-        if abs(heading) < settled or np.abs(coordinates).max(initial=0) > _EXTREME:
-            heights = np.where(self.is_population, coordinates, np.abs(coordinates))
-            if ((heights > 7) & (tangent[:-1] * coordinates > 0.1)).any():
-                return CurveEnd.INFINITY
-            vanishing = _vanishing(self, tangent)
-            if vanishing.any() and (coordinates[vanishing] < -9).all():
-                return CurveEnd.FACE
-        at_edge = share > 1 - settled / 1e3 if heading > 0 else share < settled / 1e3
-        return CurveEnd.RANGE if at_edge else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +107,7 @@ class Curve:
         share, chord = position - first, self.points[first + 1] - self.points[first]
         length = np.linalg.norm(chord)
         if (
-            length < 3 * _STEP_OVER_BRANCH_POINT
+            length < 3 * STEP_OVER_BRANCH_POINT
             and np.ptp(self.tangents[first : first + 2], axis=0).max() < 1e-3
         ):
             # At a branch point Newton's method would only add noise.
@@ -194,17 +143,8 @@ def trace(face: Face, seed: Floats, task: Task) -> Curve | None:
     return Curve(face, *traced) if np.ptp(traced.points, axis=0).max() >= 1e-7 else None
 
 
-def _may_fold_twice(last: CurveVertex, new: CurveVertex) -> bool:
-    """True if the cubic through both vertices turns back and forth in the parameter."""
-    a, b, chord = float(last.tangent[-1]), float(new.tangent[-1]), new.point - last.point
-    if a * b <= 0 or min(abs(a), abs(b)) <= 1e-9:
-        return False
-    bulge = 6 * (float(chord[-1] / np.sqrt(chord @ chord)) - (a + b) / 2)
-    return any((a + (b - a + bulge * (1 - k / 8)) * k / 8) * a < 0 for k in range(9))
-
-
 def _vanishing(face: Face, tangent: Floats) -> NDArray[np.bool_]:
-    return np.asarray(face.is_population & (tangent[:-1] < -0.02))
+    return np.asarray(face.is_population & (tangent[:-1] < VANISHING))
 
 
 def without_negative_delays(curve: Curve) -> list[Curve]:

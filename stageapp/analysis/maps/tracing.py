@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stageapp.analysis.maps.defining import DefiningSystem
-from stageapp.analysis.numerics.arclength import CurveEnd, CurveVertex, Stepper, distances_to
+from stageapp.analysis.numerics.arclength import CurveEnd, CurveVertex, PythonStepper, distances_to
 from stageapp.analysis.numerics.arrays import Floats
 from stageapp.analysis.numerics.tolerances import SAME
 from stageapp.errors import StageAppError
@@ -21,11 +21,12 @@ _NEARLY_THERE = 2e-3
 _ON_CURVE = 1e-5
 
 
-class PlaneStepper(Stepper):
+class PlaneStepper(PythonStepper):
     parameters = slice(2)
     first_step, shortest_step, drift = _PLANE_STEP / 2, 1e-7, 0.1
 
     def __init__(self, system: DefiningSystem) -> None:
+        super().__init__(len(system.seed))
         self.system = system
 
     def linearised(self, point: Floats) -> tuple[Floats, Floats]:
@@ -34,7 +35,7 @@ class PlaneStepper(Stepper):
         except StageAppError as error:  # a delay is negative there
             raise np.linalg.LinAlgError from error
 
-    def is_solved(self, point: Floats, move: float, last_move: float, is_last: bool) -> bool | None:
+    def is_solved(self, point: Floats, move: float, last_move: float) -> bool | None:
         if move < _CONVERGED:
             return self.system.holds_at(point)
         return None if move < last_move else False
@@ -43,25 +44,25 @@ class PlaneStepper(Stepper):
         self.system.recentre(vertex.point)
         return _PLANE_STEP / float(np.abs(vertex.tangent[:2]).max())
 
-    def accepts(self, last: CurveVertex, new: CurveVertex, length: float) -> bool:
+    def accepts(self, last: CurveVertex, new: CurveVertex) -> bool:
         chord = new.point - last.point
         turn = (new.tangent - last.tangent)[:2] * np.linalg.norm(chord)
         sag = abs(turn[0] * chord[1] - turn[1] * chord[0]) / 8
         return bool(sag <= _SAG * np.linalg.norm(chord[:2]))
 
-    def end_at(self, vertices: list[CurveVertex], is_stuck: bool) -> CurveEnd | None:
-        shares, heading = vertices[-1].point[:2], vertices[-1].tangent[:2]
+    def end_at(self, points: Floats, tangent: Floats, is_stuck: bool) -> CurveEnd | None:
+        shares, heading = points[-1, :2], tangent[:2]
         speed = float(np.abs(heading).max())
         is_leaving = (np.where(heading > 0, 1 - shares, shares) < 1e-12) & (np.abs(heading) > 1e-7)
         if is_leaving.any() or (is_stuck and min(*shares, *(1 - shares)) <= _NEARLY_THERE):
             return CurveEnd.RANGE
         if speed < (_NEARLY_THERE if is_stuck else _AT_REST):
             return CurveEnd.FACE
-        return CurveEnd.FACE if is_stuck and self._has_lost_a_population(vertices) else None
+        return CurveEnd.FACE if is_stuck and self._has_lost_a_population(points) else None
 
-    def _has_lost_a_population(self, vertices: list[CurveVertex]) -> bool:
+    def _has_lost_a_population(self, points: Floats) -> bool:
         """A fold ends so on an invasion threshold, and rounding stops it just short."""
-        sizes = np.abs(self.system.states(np.array([each.point for each in vertices])))
+        sizes = np.abs(self.system.states(points))
         usual = np.maximum(sizes.max(axis=0), self.system.plane.steady.scales)
         return bool((self.system.free & (sizes[-1] < SAME * usual)).any())
 

@@ -1,39 +1,30 @@
-"""Pseudo-arclength continuation of a curve given by n − 1 equations in n coordinates."""
+"""Pseudo-arclength continuation of a curve given by n − 1 equations in n coordinates.
+
+The corrector and the control of steps are in `kernel/source/arclength.py`.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
 from stageapp.analysis.numerics.arrays import Floats
+from stageapp.kernel.layout import Continuation, Question, address_of
+from stageapp.kernel.layout import CurveEnd as CurveEnd
+from stageapp.kernel.library import kernel
 from stageapp.task import Task
 
-_LONGEST_STEP = 1.0
-_MOST_ITERATIONS = 7
 _MOST_VERTICES = 5000
-_STRAIGHT = np.cos(0.22)
-_ROUNDING = 1e-15
-
-
-class CurveEnd(Enum):
-    RANGE = auto()
-    FACE = auto()  # some populations reach zero
-    INFINITY = auto()
-    FUTURE = auto()  # a delay turns negative
-    LOOP = auto()
-    STALLED = auto()
+_MOST_QUESTIONS = 1000  # between looks at the task
+_WORK_PER_CALL = 2e7  # questions × size³
 
 
 class CurveVertex(NamedTuple):
     point: Floats
     tangent: Floats
     orientation: float = 0.0  # changes sign at a branch point
-
-    def turned(self) -> CurveVertex:
-        return CurveVertex(self.point, -self.tangent, -self.orientation)
 
 
 class Traced(NamedTuple):
@@ -42,115 +33,123 @@ class Traced(NamedTuple):
     ends: tuple[CurveEnd, CurveEnd]
 
 
-class Stepper(ABC):
-    """The corrector and the control of steps. A subclass gives the equations and the ends."""
+class Stepper:
+    """Runs the kernel's stepper. A subclass tells the kernel the equations, or answers for them."""
 
     parameters: slice  # the coordinates that stay between 0 and 1
     first_step: float
     shortest_step: float
     drift: float  # how far the corrector may move a guess, as a share of the step
 
-    @abstractmethod
-    def linearised(self, point: Floats) -> tuple[Floats, Floats]:
-        """The residuals and their Jacobian."""
+    def __init__(self, size: int) -> None:
+        own = range(size)[self.parameters]
+        self._guess, self._normal, self._step, self._bend = np.zeros((4, size))
+        self._new, self._matrix = np.zeros(2 * size + 1), np.zeros((size, size))
+        self._pivots = np.zeros(size, np.int64)
+        self._vertices = np.empty((0, 2 * size + 1))
+        self._job = Continuation(
+            size=size,
+            first_parameter=own.start,
+            parameter_count=len(own),
+            shortest_step=self.shortest_step,
+            drift=self.drift,
+            guess=address_of(self._guess),
+            normal=address_of(self._normal),
+            new=address_of(self._new),
+            step=address_of(self._step),
+            matrix=address_of(self._matrix),
+            pivots=address_of(self._pivots),
+            capacity=_MOST_VERTICES,
+            bend=address_of(self._bend),
+            budget=min(int(_WORK_PER_CALL / size**3) + 1, _MOST_QUESTIONS),
+        )
+
+    def correct(self, guess: Floats, normal: Floats) -> CurveVertex | None:
+        """The curve's point on the plane through `guess`. Its tangent has the sense of `normal`."""
+        self._guess[:], self._normal[:] = guess, normal
+        self._job.question, self._job.vertex_count = Question.CORRECT, 0
+        self._run(None)
+        return _vertex(self._new.copy()) if self._job.is_found else None
+
+    def trace(self, first: CurveVertex, task: Task) -> Traced:
+        """The whole curve through a vertex."""
+        size = len(first.point)
+        turn = np.repeat([1.0, -1.0], [size, size + 1])
+        rows, last_end = self._follow(np.hstack(first), task)
+        first_end = CurveEnd.LOOP
+        if last_end is not CurveEnd.LOOP:
+            back, first_end = self._follow(rows[0] * turn, task)
+            rows = np.concatenate([back[:0:-1] * turn, rows])
+        return Traced(rows[:, :size].copy(), rows[:, size:-1].copy(), (first_end, last_end))
+
+    def _follow(self, first: Floats, task: Task) -> tuple[Floats, CurveEnd]:
+        job, self._vertices = self._job, np.empty((_MOST_VERTICES, len(first)))
+        self._vertices[0] = first
+        job.vertices, job.vertex_count = address_of(self._vertices), 1
+        job.question, job.length = Question.FOLLOW, self.first_step
+        task.check()
+        self._run(task)
+        self._vertices = self._vertices[: job.vertex_count].copy()
+        return self._vertices, CurveEnd(job.end)
+
+    def _run(self, task: Task | None) -> None:
+        """Without a task the job is too short to hand over the GIL for."""
+        entry = kernel().continue_curve if task else kernel().continue_curve_holding_gil
+        while entry(address_of(self._job)):
+            if task:
+                task.check()
+
+
+class PythonStepper(Stepper, ABC):
+    """For equations that the kernel cannot evaluate. A subclass gives them, and the ends."""
 
     @abstractmethod
-    def is_solved(self, point: Floats, move: float, last_move: float, is_last: bool) -> bool | None:
+    def linearised(self, point: Floats) -> tuple[Floats, Floats]:
+        """The residuals and their Jacobian. Raises `LinAlgError` where there are none."""
+
+    @abstractmethod
+    def is_solved(self, point: Floats, move: float, last_move: float) -> bool | None:
         """Of the point just linearised, given the size of Newton's step. None to go on."""
 
     @abstractmethod
     def longest_step(self, vertex: CurveVertex) -> float: ...
 
     @abstractmethod
-    def accepts(self, last: CurveVertex, new: CurveVertex, length: float) -> bool: ...
+    def accepts(self, last: CurveVertex, new: CurveVertex) -> bool: ...
 
     @abstractmethod
-    def end_at(self, vertices: list[CurveVertex], is_stuck: bool) -> CurveEnd | None:
+    def end_at(self, points: Floats, tangent: Floats, is_stuck: bool) -> CurveEnd | None:
         """Why the curve ends at the last of these, if it does. Asked before every step."""
 
-    def correct(self, guess: Floats, normal: Floats) -> CurveVertex | None:
-        """The curve's point on the plane through `guess`. Its tangent has the sense of `normal`."""
-        size, point, last_move = len(guess), guess, 2 * _LONGEST_STEP
-        matrix, sides = np.empty((size, size)), np.zeros((size, 2))
-        matrix[-1], sides[-1, 1] = normal, 1.0
+    def _run(self, task: Task | None) -> None:
         with np.errstate(all="ignore"):
-            for tries_left in reversed(range(_MOST_ITERATIONS)):
-                try:
-                    sides[:-1, 0], matrix[:-1] = self.linearised(point)
-                    step, tangent = np.linalg.solve(matrix, sides).T
-                except np.linalg.LinAlgError:
-                    is_exact = self.is_solved(point, np.inf, last_move, True)
-                    return CurveVertex(point, normal) if is_exact else None
-                move = np.abs(step).max()
-                if not move < 2 * _LONGEST_STEP:
-                    return None
-                if is_solved := self.is_solved(point, move, last_move, not tries_left):
-                    return CurveVertex(
-                        point - step if move < 1e-6 else point,
-                        tangent / np.sqrt(tangent @ tangent),
-                        np.linalg.slogdet(matrix).sign,
-                    )
-                if is_solved is not None:
-                    return None
-                point, last_move = point - step, move
-        return None
+            while question := kernel().continue_curve_holding_gil(address_of(self._job)):
+                if task:
+                    task.check()
+                self._job.answer = self._answer(question)
 
-    def trace(self, first: CurveVertex, task: Task) -> Traced:
-        """The whole curve through a vertex."""
-        onward, last_end = self._follow(first, task)
-        back, first_end = [first], CurveEnd.LOOP
-        if last_end is not CurveEnd.LOOP:
-            back, first_end = self._follow(first.turned(), task)
-        points, tangents, _ = zip(*(each.turned() for each in back[:0:-1]), *onward, strict=True)
-        return Traced(np.array(points), np.array(tangents), (first_end, last_end))
-
-    def _follow(self, first: CurveVertex, task: Task) -> tuple[list[CurveVertex], CurveEnd]:
-        vertices, length, bend = [first], self.first_step, np.zeros(len(first.point))
-        while len(vertices) < _MOST_VERTICES:
-            task.check()
-            last, is_stuck = vertices[-1], length < self.shortest_step
-            if (end := self.end_at(vertices, is_stuck)) or is_stuck:
-                return vertices, end or CurveEnd.STALLED
-            length = min(length, _LONGEST_STEP, self.longest_step(last))
-            new = self._step(last, bend, length)
-            if new is None:
-                length /= 2
-            elif len(vertices) > 4 and _closes(first, last, new):
-                return [*vertices, first], CurveEnd.LOOP
-            else:
-                vertices.append(new)
-                chord, turn = new.point - last.point, new.tangent - last.tangent
-                bend = turn / (np.sqrt(chord @ chord) + 1e-300)
-                length *= 2 if turn @ turn < 0.01 else 1.1
-        return vertices, CurveEnd.STALLED
-
-    def _step(self, last: CurveVertex, bend: Floats, length: float) -> CurveVertex | None:
-        travel, own = length * (last.tangent + length / 2 * bend), self.parameters
-        guess, normal = last.point + travel, last.tangent
-        if not all(0 <= share <= 1 for share in guess[own].tolist()):
-            beyond = np.zeros(len(guess))
-            beyond[own] = guess[own] - guess[own].clip(0, 1)
-            overshoots = np.divide(beyond, travel, out=0 * beyond, where=beyond != 0)
-            axis = int(overshoots.argmax())
-            guess, normal = guess - overshoots[axis] * travel, np.zeros(len(guess))
-            guess[axis], normal[axis] = beyond[axis] > 0, np.sign(beyond[axis])
-            length *= 1 - overshoots[axis]
-        new = self.correct(guess, normal)
-        if (
-            new is None
-            or new.tangent @ last.tangent < _STRAIGHT
-            or any(abs(share - 0.5) > 0.5 + _ROUNDING for share in new.point[own].tolist())
-            or np.linalg.norm(new.point - guess) > self.drift * length + 1e-12
-        ):
-            return None
-        new.point[own] = [min(max(share, 0.0), 1.0) for share in new.point[own].tolist()]
-        return new if self.accepts(last, new, length) else None
+    def _answer(self, question: int) -> float:
+        job, new = self._job, _vertex(self._new)
+        if question == Question.LINEARISE:
+            try:
+                self._step[:-1], self._matrix[:-1] = self.linearised(new.point)
+            except np.linalg.LinAlgError:
+                self._matrix[:] = np.nan
+            return 0
+        if question == Question.IS_SOLVED:
+            return {True: 1, None: 0, False: -1}[self.is_solved(new.point, job.move, job.last_move)]
+        last = _vertex(self._vertices[job.vertex_count - 1])
+        if question == Question.LONGEST_STEP:
+            return self.longest_step(last)
+        if question == Question.ACCEPTS:
+            return self.accepts(last, new)
+        points = self._vertices[: job.vertex_count, : job.size]
+        return self.end_at(points, last.tangent, job.length < job.shortest_step) or 0
 
 
-def _closes(first: CurveVertex, last: CurveVertex, new: CurveVertex) -> bool:
-    detour = np.linalg.norm(first.point - last.point) + np.linalg.norm(new.point - first.point)
-    is_between = detour < 1.01 * np.linalg.norm(new.point - last.point)
-    return bool(is_between and first.tangent @ last.tangent > _STRAIGHT**2)
+def _vertex(row: Floats) -> CurveVertex:
+    size = len(row) // 2
+    return CurveVertex(row[:size], row[size:-1], row[-1])
 
 
 def distances_to(vertices: Floats, points: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from numba import types
 from numba.extending import models, register_model
 
 from stageapp.kernel import layout
-from stageapp.kernel.source import driver, newton, record, winding
+from stageapp.kernel.source import driver, face, newton, record, winding
 from stageapp.kernel.source.support import OPTIONS, call_entry, call_routine, native, offset
 from stageapp.model.machine import assemble, target_machine
 
@@ -71,6 +71,7 @@ def kernel_module() -> llvm.ModuleRef:
         "call_each": (_call_each, whole(_record_type(layout.Calls))),
         "search_roots": (newton.search_roots, whole(_record_type(layout.RootSearch))),
         "count_roots": (winding.count_roots, whole(_record_type(layout.RootCount))),
+        "continue_curve": (face.continue_curve, whole(_record_type(layout.Continuation))),
     }
     module = llvm.parse_assembly("")
     with _without_host_tuning():
