@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stageapp.analysis.equilibria.problem import SteadyProblem
-from stageapp.analysis.numerics.arclength import CurveEnd, CurveVertex, Stepper, distances_to
+from stageapp.analysis.numerics.arclength import CurveEnd, CurveVertex, Stepper, distances_along
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.bracketing import bisect
 from stageapp.analysis.results.equilibria import stretches_of
@@ -94,12 +94,14 @@ class Curve:
         """Which of these points, on the same face, lie on the curve."""
         chords = np.diff(self.points, axis=0)
         lengths = np.linalg.norm(chords, axis=1)
-        bends = sum(
-            np.linalg.norm(t * lengths[:, None] - chords, axis=1)
-            for t in (self.tangents[1:], self.tangents[:-1])
-        )
-        distances, _ = distances_to(self.points, points)
-        return np.asarray((distances <= bends / 2 + 1e-6).any(axis=1))
+        tangents = np.array([self.tangents[1:], self.tangents[:-1]])
+        bends = np.linalg.norm(tangents * lengths[:, None] - chords, axis=2).sum(axis=0)
+        # The parameter alone rules out nearly every pair of a point and a chord.
+        reach, shares = bends / 2 + 1e-6, self.points[:, -1]
+        apart = np.abs(points[:, -1:] - (shares[1:] + shares[:-1]) / 2)
+        which, chord = np.nonzero(apart <= lengths / 2 + reach)
+        distances, _ = distances_along(chords[chord], points[which] - self.points[chord])
+        return np.bincount(which[distances <= reach[chord]], minlength=len(points)) > 0
 
     def at(self, position: float) -> CurveVertex:
         """Vertex k is at position k; between vertices the point is on the true curve."""

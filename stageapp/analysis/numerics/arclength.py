@@ -154,6 +154,10 @@ def _vertex(row: Floats) -> CurveVertex:
 
 def distances_to(vertices: Floats, points: Floats) -> tuple[Floats, Floats]:
     """From each point to each chord, and how far along the chord's line the point lies."""
-    chords, offsets = np.diff(vertices, axis=0), points[:, None, :] - vertices[:-1]
-    along = np.einsum("psk,sk->ps", offsets, chords) / ((chords**2).sum(axis=1) + 1e-300)
-    return np.linalg.norm(offsets - along.clip(0, 1)[..., None] * chords, axis=2), along
+    return distances_along(np.diff(vertices, axis=0), points[:, None, :] - vertices[:-1])
+
+
+def distances_along(chords: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+    """The same, for points at these offsets from the starts of their own chords."""
+    along = np.einsum("...k,...k->...", offsets, chords) / ((chords**2).sum(axis=1) + 1e-300)
+    return np.linalg.norm(offsets - along.clip(0, 1)[..., None] * chords, axis=-1), along
