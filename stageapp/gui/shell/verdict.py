@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from functools import partial
 
 from PySide6.QtCore import QEvent, Qt, Signal
@@ -15,6 +16,8 @@ from stageapp.gui.widgets.fader import Fader
 from stageapp.gui.widgets.layout import column
 from stageapp.gui.widgets.text import Notice, label, tooltip
 from stageapp.task import Task
+
+_PAUSE_IN_A_DRAG = 0.06  # s. Its runs would slow the curves, and nobody reads it any faster
 
 
 class Verdict(Panel):
@@ -46,7 +49,8 @@ class Verdict(Panel):
         if steady and (dragging or (results.steady.fresh and results.run.fresh)):
             matching = run if run and run.scenario == steady.scenario else None
             diagram = self._diagram_for(steady)
-            job.request((steady, diagram and id(diagram)), partial(_say, steady, diagram, matching))
+            say = partial(_say, steady, diagram, matching, _PAUSE_IN_A_DRAG * dragging)
+            job.request((steady, diagram and id(diagram)), say)
         elif (
             not results.steady.fresh
             and job.key
@@ -101,8 +105,11 @@ class Verdict(Panel):
         return super().event(event)
 
 
-def _say(steady: SharedEquilibria, diagram: Diagram | None, run: Trace | None, task: Task) -> str:
+def _say(
+    steady: SharedEquilibria, diagram: Diagram | None, run: Trace | None, pause: float, task: Task
+) -> str:
     from stageapp.analysis.verdict import verdict
 
+    time.sleep(pause)
     run = run or trace(steady.scenario, task.quiet())
     return verdict(steady.scenario, steady.equilibria, diagram, run.solution, task=task.quiet())
