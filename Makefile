@@ -21,13 +21,13 @@ run: environment
 	$(BIN)/python main.py
 
 test: environment
-	QT_QPA_PLATFORM=offscreen $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	QT_QPA_PLATFORM=offscreen $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The tests, with every dependency at the oldest release that pyproject.toml allows.
 floors: $(FLOORS_VENV)/installed
 	@sh scripts/system-libraries.sh
 	@$(FLOORS_BIN)/python -m stageapp.kernel
-	QT_QPA_PLATFORM=offscreen $(FLOORS_BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(TESTS)
+	QT_QPA_PLATFORM=offscreen $(FLOORS_BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(TESTS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
