@@ -92,9 +92,6 @@ class Monkey(QObject):
         session.begin_afresh(welcome())
         self.audit.answers.append("Don’t save")
         self._audit()
-        for job in session.workers.running:
-            if job.writes:  # an export goes on until the user stops it
-                job.stop()
         idle = wait_until_idle(self.window, PATIENCE)
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         return idle
