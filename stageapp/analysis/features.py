@@ -4,6 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
+from stageapp.analysis.numerics.arrays import Flags
 from stageapp.analysis.numerics.delay_form import delay_form_of
 from stageapp.model.binding import Binding, binding_of
 from stageapp.model.expression import TIME, ZERO, Expr, rewrite, substitute, walk
@@ -70,3 +73,8 @@ def _has_ratios(model: Model) -> bool:
         or (each.op == "pow" and each.args[1].op == "const" and 0 < each.args[1].data < 1)
     ]
     return ZERO in rewrite(divisors, lambda each: ZERO if each.op == "state" else None)
+
+
+def population_flags(model: Model) -> Flags:
+    """For each state, whether it is a population rather than a signed quantity."""
+    return np.array([not each.signed for each in model.states.values()])

@@ -15,7 +15,7 @@ import numpy as np
 from stageapp.analysis.attractors.known import Attractor, KnownAttractors, are_alike
 from stageapp.analysis.attractors.pattern import PARTS, Pattern, Stretch
 from stageapp.analysis.attractors.rarity import TRACE, Probes
-from stageapp.analysis.features import features_of
+from stageapp.analysis.features import features_of, population_flags
 from stageapp.analysis.numerics import tolerances
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.results.attractors import AttractorKind as Kind
@@ -67,7 +67,7 @@ class Classifier:
         features = features_of(scenario)
         self.is_forced = not features.has_equilibria
         self.season = (forcing_period(scenario) or 0.0) if self.is_forced else 0.0
-        self.is_population = np.array([not each.signed for each in self.model.states.values()])
+        self.is_population = population_flags(self.model)
         self.is_watched = np.array([name not in features.tallies for name in self.model.states])
         states = np.empty((0, len(scales))) if equilibria is None else equilibria
         largest = np.abs(states).max(axis=0, initial=0)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stageapp.analysis.features import population_flags
 from stageapp.analysis.numerics.arrays import Flags, Floats
 from stageapp.analysis.numerics.bracketing import sign_change
 from stageapp.solve.open_run import OpenRun
@@ -37,7 +38,7 @@ class Rhythm:
         self.high = np.maximum.reduceat(self.states, firsts)
         self.swings = self.high - self.low
         sizes = np.maximum(self.high, -self.low)
-        is_signed = np.array([each.signed for each in solution.scenario.model.states.values()])
+        is_signed = ~population_flags(solution.scenario.model)
         self.lacks_some = not run.peaks.all()
         is_tally = np.isin(solution.names, solution.scenario.model.tallies)
         self.present = (is_signed | (~gone & (run.peaks > 0))) & ~is_tally

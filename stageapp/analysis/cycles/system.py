@@ -14,6 +14,7 @@ import numpy as np
 
 from stageapp.analysis.equilibria.conserved import Law
 from stageapp.analysis.equilibria.level_set import restoring_terms
+from stageapp.analysis.features import population_flags
 from stageapp.analysis.numerics.delay_form import delay_form_of, with_delays, without_tallies
 from stageapp.analysis.seasons.periods import common_period, with_numbers
 from stageapp.model.binding import Binding
@@ -65,9 +66,7 @@ class PeriodicSystem:
         self.tallies = tuple(self.names.index(name) for name in model.tallies)
         hidden = list(memory.extras.values())
         self.is_sum = np.array([False] * self.visible + [each.is_sum for each in hidden])
-        self.is_population = np.array(
-            [not each.signed for each in model.states.values()] + [False] * len(hidden)
-        )
+        self.is_population = np.array([*population_flags(model), *[False] * len(hidden)])
 
         written = with_delays([*map(state, keys), *rates, catch])
         reads = written[: self.size]

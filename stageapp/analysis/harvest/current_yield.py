@@ -9,7 +9,7 @@ from stageapp.analysis.attractors.starts import beside, held_at
 from stageapp.analysis.cycles.attractor import find_attractor
 from stageapp.analysis.cycles.diagram import follow_cycles
 from stageapp.analysis.equilibria.find import find_equilibria
-from stageapp.analysis.features import features_of
+from stageapp.analysis.features import features_of, population_flags
 from stageapp.analysis.results.attractors import AttractorKind
 from stageapp.analysis.results.cycles import CycleDiagram, RunEnd
 from stageapp.analysis.results.equilibria import Kind
@@ -64,7 +64,7 @@ def swings_at(scenario: Scenario, best: Optimum, is_simulated: bool, task: Task)
     if is_simulated:
         return find_attractor(scenario, quick=True, task=task)
     centre = np.array(list(best.state.values()))
-    is_population = np.array([not each.signed for each in scenario.model.states.values()])
+    is_population = population_flags(scenario.model)
     for nudge in (_NUDGE, 1e-3):  # a small cycle may have a small basin
         start = beside(centre, np.abs(centre), is_population, nudge)
         with suppress(SimulationError):
